@@ -1,0 +1,45 @@
+// @ts-check
+// Builds dist/. Types are checked by scripts/lint, so a missing hardware add-on cannot stop a build.
+import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+rmSync('dist', { recursive: true, force: true });
+
+/** @type {{ version: string, dependencies: object, optionalDependencies: object }} */
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+/** @type {import('esbuild').BuildOptions} */
+const forNode = {
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
+  logLevel: 'warning',
+};
+
+// One module a source file: what the package exports, and what the tests import.
+await build({
+  ...forNode,
+  entryPoints: readdirSync('gateway', { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))
+    .map((file) => `gateway/${file}`),
+  outbase: 'gateway',
+  outdir: 'dist/modules',
+});
+
+// The programs are bundled, zod included, because loading hundreds of files would delay the first key press.
+await build({
+  ...forNode,
+  entryPoints: {
+    holoseat: 'gateway/cli/main.ts',
+  },
+  bundle: true,
+  splitting: true,
+  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
+    (name) => name !== 'zod',
+  ),
+  outdir: 'dist/bin',
+});
+chmodSync('dist/bin/holoseat.js', 0o755);

@@ -1,0 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Polls until `probe` gives something truthy, and returns it. The limit only ends a failing test; it is no speed check. */
+export async function until(probe, what = String(probe), limitMs = 30_000) {
+  const end = performance.now() + limitMs;
+  for (;;) {
+    const found = await probe();
+    if (found) return found;
+    if (performance.now() > end) throw new Error(`gave up waiting for ${what}`);
+    await sleep(10);
+  }
+}
