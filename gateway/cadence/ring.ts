@@ -1,0 +1,47 @@
+import type { Geometry } from './geometry.js';
+
+/** The weight of the latest pass in a position's score. */
+const FRESHNESS = 0.2;
+const MEMORY_TURNS = 3;
+
+/** Follows the crank round the ring, noting where edges go missing. */
+export class Ring {
+  private readonly seen: Float32Array;
+  private position = 0;
+  private direction = 0;
+  private steps = 0;
+  private worstMissed = 0;
+  private worstMissedAtStep = 0;
+
+  constructor(private readonly geometry: Geometry) {
+    this.seen = new Float32Array(geometry.stepsPerTurn).fill(1);
+  }
+
+  /** Moves on to an edge, past `missed` that were not seen. */
+  pass(direction: 1 | -1, missed: number): void {
+    for (let left = missed; left >= 0; left--) {
+      // After a turn-round, the first edge is the boundary that was crossed last.
+      if (direction === this.direction)
+        this.position = (this.position + direction + this.seen.length) % this.seen.length;
+      this.direction = direction;
+      const score = this.seen[this.position] ?? 1;
+      this.seen[this.position] = score + FRESHNESS * (Number(left === 0) - score);
+    }
+    this.steps += missed + 1;
+    if (missed >= this.recentlyMissed) [this.worstMissed, this.worstMissedAtStep] = [missed, this.steps];
+  }
+
+  /** The most edges lost in a row during the last few turns. */
+  get recentlyMissed(): number {
+    return this.steps - this.worstMissedAtStep > MEMORY_TURNS * this.seen.length ? 0 : this.worstMissed;
+  }
+
+  /** Until the whole ring has gone by, any magnet may turn out to be missing. */
+  get isKnown(): boolean {
+    return this.steps > this.geometry.stepsPerTurn + this.geometry.stepsPerPulse;
+  }
+
+  picture(): number[] {
+    return Array.from(this.seen, (score) => Math.round(score * 100) / 100);
+  }
+}
