@@ -1,0 +1,139 @@
+import type { Coprocessor, CoprocessorListener, Led, LinkStatus } from '../hid/coprocessor.js';
+import { type HidState, REST, sameState } from '../hid/state.js';
+import type { OpenPort } from '../serial/port.js';
+import { decodeStatus, encodeState, NO_SESSION, type StatusMessage } from './messages.js';
+import { Session } from './session.js';
+import { type Condition, connected, disconnected, mismatched, sameCondition, SILENT, zeroCounters } from './status.js';
+import { Wire } from './wire.js';
+
+export const LINK_BAUD = 250000;
+
+/** While anything is held or unconfirmed: three frames running may be lost before the Feather lets go. */
+const BUSY_BEAT_MS = 90;
+const IDLE_BEAT_MS = 500;
+/** Silence is counted in beats, not in time, so a stall of this process is never blamed on the Feather. */
+const GIVE_UP_BEATS = 10;
+
+/** The gateway's end of the serial link to the Feather. */
+export class Link implements Coprocessor {
+  private readonly wire: Wire;
+  private readonly session = new Session();
+  private readonly counters = zeroCounters();
+  private listener: CoprocessorListener | undefined;
+  private condition = disconnected('the Feather has not answered yet; give it a second');
+  private wanted: { state: HidState; led: Led } = { state: REST, led: 'off' };
+  private sequence = 0;
+  private timer: NodeJS.Timeout | undefined;
+  private beatMs = IDLE_BEAT_MS;
+  private unansweredBeats = 0;
+  private mayRetry = true;
+  private everJoined = false;
+
+  constructor(openPort: OpenPort) {
+    this.wire = new Wire(openPort, {
+      nextMessage: () => this.nextMessage(),
+      onMessage: (message) => this.receive(message),
+      onOpen: () => {
+        this.unansweredBeats = 0;
+        this.sendUntilConfirmed();
+      },
+      onDown: (reason) => {
+        this.beatAfter(undefined);
+        this.part(disconnected(reason));
+      },
+    });
+  }
+
+  start(listener: CoprocessorListener): void {
+    this.listener = listener;
+    this.wire.start();
+  }
+
+  set(state: HidState, led: Led): void {
+    if (led === this.wanted.led && sameState(state, this.wanted.state)) return;
+    this.wanted = { state, led };
+    if (this.session.id !== NO_SESSION) this.sendUntilConfirmed();
+  }
+
+  status(): LinkStatus {
+    return { ...this.condition, counters: { ...this.counters } };
+  }
+
+  async stop(): Promise<void> {
+    this.set(REST, 'off');
+    this.listener = undefined;
+    this.beatAfter(undefined);
+    await this.wire.stop(BUSY_BEAT_MS);
+  }
+
+  private nextMessage(): Buffer {
+    this.counters.framesSent++;
+    this.sequence = (this.sequence + 1) & 0xff;
+    const { id: session, ticket } = this.session;
+    const { state, led } = session === NO_SESSION ? ({ state: REST, led: 'off' } as const) : this.wanted;
+    return encodeState({ sequence: this.sequence, session, ticket, state, led });
+  }
+
+  private sendUntilConfirmed(): void {
+    this.wire.send();
+    if (!this.timer || this.beatMs !== BUSY_BEAT_MS) this.beatAfter(BUSY_BEAT_MS);
+  }
+
+  /** Undefined stops the beat, as does a link that is not running. */
+  private beatAfter(delayMs: number | undefined): void {
+    clearTimeout(this.timer);
+    this.timer = delayMs && this.listener ? setTimeout(() => this.beat(), (this.beatMs = delayMs)) : undefined;
+  }
+
+  private beat(): void {
+    const givenUp = ++this.unansweredBeats > GIVE_UP_BEATS;
+    this.mayRetry = true;
+    this.beatAfter(givenUp ? IDLE_BEAT_MS : BUSY_BEAT_MS);
+    if (givenUp && this.wire.reopenIfBlocked()) return;
+    if (givenUp) this.part(disconnected(SILENT));
+    this.wire.send();
+  }
+
+  private receive(message: Buffer | undefined): void {
+    if (!this.listener) return;
+    const status = message && decodeStatus(message);
+    this.counters[status ? 'framesReceived' : 'badFrames']++;
+    if (!status) return;
+    if ('ticket' in status) return this.follow(status);
+    this.unansweredBeats = 0;
+    this.beatAfter(IDLE_BEAT_MS);
+    this.part(mismatched(status));
+  }
+
+  private follow(status: StatusMessage): void {
+    const { id, joined } = this.session;
+    const events = this.session.hear(status);
+    this.counters.featherBadFrames = status.badFrames;
+    if (this.session.joined && !joined) {
+      if (this.everJoined) this.counters.reconnects++;
+      this.everJoined = true;
+    }
+
+    if (this.session.joined && !status.refused) {
+      this.unansweredBeats = 0;
+      if (status.sequence === this.sequence && sameState(this.wanted.state, REST)) this.beatAfter(IDLE_BEAT_MS);
+      this.announce(connected(status));
+    } else if (this.session.id !== id || this.mayRetry) {
+      // The status brought a fresh ticket. One retry a beat keeps a Feather that refuses everything from racing us.
+      this.mayRetry = false;
+      this.sendUntilConfirmed();
+    }
+    for (const event of events) this.listener?.onButton(event);
+  }
+
+  private part(condition: Condition): void {
+    this.session.end();
+    this.announce(condition);
+  }
+
+  private announce(condition: Condition): void {
+    if (sameCondition(condition, this.condition)) return;
+    this.condition = condition;
+    this.listener?.onStatus();
+  }
+}
