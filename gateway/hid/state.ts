@@ -1,5 +1,7 @@
+import { MAX_KEYS } from '../protocol/actions.js';
+
 export const AXIS_MAX = 32767;
-export const MAX_KEYS = 6;
+export { MAX_KEYS };
 export const DPAD = { up: 1, down: 2, left: 4, right: 8 } as const;
 
 /** X and Y are the left stick, Rx and Ry the right one, Z and Rz the triggers. Right and down are positive. */

@@ -1,0 +1,92 @@
+import * as z from 'zod/mini';
+import { chordProblem, DEVICES, type Device } from './actions.js';
+import { fieldName, isObject, label, lenient, lowerCase, wholeNumber } from './validate.js';
+
+export const MAX_RESPONSES = 16;
+export const SIDES = ['forward', 'reverse'] as const;
+export type Side = (typeof SIDES)[number];
+
+export const deviceSchema = lenient(lowerCase, z.enum(DEVICES));
+export const triggerSchema = wholeNumber(0, 1000);
+export const actionsSchema = z.array(z.string().check(z.maxLength(32))).check(z.maxLength(32));
+
+/** Reports, from inside a schema's check, why the actions at `path` cannot be held together. */
+export function checkChord(
+  context: z.core.ParsePayload,
+  device: Device,
+  actions: readonly string[],
+  path: PropertyKey[],
+): void {
+  const problem = chordProblem(device, actions);
+  if (!problem) return;
+  const at = problem.index === undefined ? path : [...path, problem.index];
+  context.issues.push({ code: 'custom', input: actions, path: at, message: problem.message });
+}
+
+const responseSchema = z.strictObject({ triggerCadence: triggerSchema, actions: actionsSchema });
+
+const directionSchema = z
+  .strictObject({
+    hid: deviceSchema,
+    responses: z.array(responseSchema).check(z.maxLength(MAX_RESPONSES)),
+    fullCadence: z.optional(wholeNumber(1, 1000)),
+  })
+  .check((context) => {
+    const { hid, responses } = context.value;
+    for (const [index, { triggerCadence, actions }] of responses.entries()) {
+      checkChord(context, hid, actions, ['responses', index, 'actions']);
+      if (responses.findIndex((other) => other.triggerCadence === triggerCadence) === index) continue;
+      const message = `repeats ${triggerCadence}; give each response its own, or join their actions`;
+      context.issues.push({
+        code: 'custom',
+        input: triggerCadence,
+        path: ['responses', index, 'triggerCadence'],
+        message,
+      });
+    }
+  });
+
+export const configurationSchema = z.strictObject({ name: label, forward: directionSchema, reverse: directionSchema });
+
+export type CadenceResponse = z.output<typeof responseSchema>;
+export type Direction = z.output<typeof directionSchema>;
+export type Configuration = z.output<typeof configurationSchema>;
+
+/** A direction that holds `actions` from the first sign of movement. */
+export const holding = (hid: Device, ...actions: string[]): Direction => ({
+  hid,
+  responses: actions.length ? [{ triggerCadence: 0, actions }] : [],
+});
+
+export const WASD: Configuration = {
+  name: 'wasd',
+  forward: holding('keyboard', 'w'),
+  reverse: holding('keyboard', 's'),
+};
+
+/** A configuration as a request gives it, where `{}` stands for wasd. */
+export const requestedConfiguration = lenient(
+  (value) => (isObject(value) && Object.keys(value).length === 0 ? WASD : value),
+  configurationSchema,
+);
+
+export const byTrigger = (responses: readonly CadenceResponse[]): CadenceResponse[] =>
+  responses.toSorted((a, b) => a.triggerCadence - b.triggerCadence);
+
+export interface ActionUse {
+  field: string;
+  device: Device;
+  name: string;
+}
+
+/** Every action that a configuration can send to the PC. The access rules rely on this list being whole. */
+export const actionsIn = (configuration: Configuration): ActionUse[] =>
+  SIDES.flatMap((side) =>
+    configuration[side].responses.flatMap(({ actions }, response) =>
+      actions.map((name, index) => ({
+        field: fieldName([side, 'responses', response, 'actions', index]),
+        device: configuration[side].hid,
+        name,
+      })),
+    ),
+  );
