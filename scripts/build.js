@@ -43,3 +43,11 @@ await build({
   outdir: 'dist/bin',
 });
 chmodSync('dist/bin/holoseat.js', 0o755);
+
+// The update tools stand alone, so that they do not split the gateway's chunks further.
+await build({
+  ...forNode,
+  entryPoints: ['gateway/cli/update.ts', 'gateway/cli/release.ts'],
+  bundle: true,
+  outdir: 'dist/bin',
+});

@@ -1,0 +1,32 @@
+import { HoloseatError, messageOf } from '../protocol/errors.js';
+
+export interface Command {
+  summary: string;
+  run(args: string[]): Promise<void> | void;
+}
+
+/** Runs the command that the arguments name. A failure is one line on standard error. */
+export async function runProgram(program: string, commands: Record<string, Command>): Promise<void> {
+  const [name, ...args] = process.argv.slice(2);
+  const known = new Map(Object.entries(commands));
+  try {
+    if (name === '--help' || name === '-h' || name === 'help') {
+      const summaries = [...known].map(([word, { summary }]) => `  ${word.padEnd(10)}${summary}`);
+      return console.log(`Usage: ${program} COMMAND [options]\n\n${summaries.join('\n')}\n\nEvery command has --help.`);
+    }
+    const command = known.get(name ?? '');
+    if (!command) {
+      const cause = name === undefined ? 'no command given' : `unknown command "${name}"`;
+      throw new Error(`${cause}; use one of ${[...known.keys()].join(', ')}, or --help`);
+    }
+    await command.run(args);
+  } catch (error) {
+    console.error(`${program}: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}`);
+    process.exit(1);
+  }
+}
+
+export function required(value: string | undefined, name: string): string {
+  if (value) return value;
+  throw new HoloseatError('invalid', `${name} is missing; see --help`);
+}

@@ -1,0 +1,116 @@
+import { Readable } from 'node:stream';
+import { HoloseatError } from '../protocol/errors.js';
+import type { Release, UpdateAccepted, UpdateOutcome } from '../protocol/update.js';
+import type { Permissions } from '../update/admission.js';
+import { readTrustedKeys } from '../update/bundle/keys.js';
+import { openBundle } from '../update/bundle/verify.js';
+import { layoutOf } from '../update/layout.js';
+import { follow, updaterAt } from '../update/push.js';
+import type { RemoteUpdater } from '../update/remote.js';
+import { createUpdateService } from '../update/service.js';
+import { readSettings } from '../update/settings.js';
+import { withSource } from '../update/source.js';
+import { readStatus } from '../update/status.js';
+import { checkTarget, readAbi, readArch } from '../update/target.js';
+import { install, rollback } from '../update/updater.js';
+import { readArguments } from './arguments.js';
+import { required, runProgram } from './program.js';
+import { PHASE_TEXT, statusText, USAGE } from './update-text.js';
+
+const IDLE_MS = 30_000;
+const [TEXT, FLAG] = [{ type: 'string' }, { type: 'boolean' }] as const;
+const PERMISSIONS = { 'allow-older': FLAG, retry: FLAG };
+const REMOTE = { host: TEXT, token: TEXT };
+
+const layout = layoutOf();
+
+const remote = (host: string, token = process.env.HOLOSEAT_TOKEN): RemoteUpdater => updaterAt(host, token);
+const announce = ({ id }: Release): void => console.log(`${id} is ready to be switched to`);
+
+function report({ outcome, message }: UpdateOutcome): void {
+  if (outcome === 'failed') throw new HoloseatError('unavailable', `${message}; see "journalctl -u holoseat"`);
+  console.log(message);
+}
+
+async function reportRemote(updater: RemoteUpdater, { release }: UpdateAccepted): Promise<void> {
+  announce(release);
+  report(await follow(updater, release, (phase) => console.log(PHASE_TEXT[phase])));
+}
+
+async function installFrom(where: string, may: Permissions): Promise<void> {
+  report(await withSource(where, (bytes) => install(layout, bytes, may, announce)));
+}
+
+async function verify(args: string[]): Promise<void> {
+  const { values, positionals } = readArguments(args, USAGE.verify, { key: TEXT, arch: TEXT, abi: TEXT }, 1);
+  const file = required(positionals[0], 'FILE');
+  const keys = readTrustedKeys(required(values.key, '--key PUB'));
+  const target = {
+    arch: values.arch ? readArch(values.arch) : undefined,
+    abi: values.abi ? readAbi(values.abi) : undefined,
+  };
+  await withSource(file, async (bytes) => {
+    const bundle = await openBundle(bytes, keys);
+    checkTarget(bundle.manifest, target);
+    await bundle.readPayload();
+    const { arch, abi, files } = bundle.manifest;
+    console.log(`good: ${bundle.release.id} for ${arch}, Node ABI ${abi}, ${files.length} files, key ${bundle.signer}`);
+  });
+}
+
+function installHere(args: string[]): Promise<void> {
+  const { values, positionals } = readArguments(args, USAGE.install, PERMISSIONS, 1);
+  const where = required(positionals[0], 'FILE-or-URL');
+  return installFrom(where, { allowOlder: values['allow-older'], retry: values.retry });
+}
+
+async function push(args: string[]): Promise<void> {
+  const { values, positionals } = readArguments(args, USAGE.push, { token: TEXT, ...PERMISSIONS }, 2);
+  const updater = remote(required(positionals[0], 'HOST'), values.token);
+  const accepted = await withSource(required(positionals[1], 'FILE'), (bytes) =>
+    updater.upload(Readable.from(bytes), { allowOlder: values['allow-older'], retry: values.retry }),
+  );
+  await reportRemote(updater, accepted);
+}
+
+async function showStatus(args: string[]): Promise<void> {
+  const { host, token, json } = readArguments(args, USAGE.status, { json: FLAG, ...REMOTE }).values;
+  const status = await (host === undefined ? readStatus(layout) : remote(host, token).status());
+  console.log(json ? JSON.stringify(status) : statusText(status));
+}
+
+async function goBack(args: string[]): Promise<void> {
+  const { host, token, factory } = readArguments(args, USAGE.rollback, { factory: FLAG, ...REMOTE }).values;
+  if (host === undefined) return report(await rollback(layout, { factory }, announce));
+  const updater = remote(host, token);
+  await reportRemote(updater, await updater.rollback({ factory }));
+}
+
+async function checkFeed(args: string[]): Promise<void> {
+  readArguments(args, USAGE.check, {});
+  const { feed } = readSettings(layout);
+  if (!feed) throw new HoloseatError('invalid', `no feed is set; put {"feed": "URL"} in ${layout.settings}`);
+  await installFrom(feed, { unattended: true }).catch((error: unknown) => {
+    if (!(error instanceof HoloseatError && error.code === 'conflict')) throw error;
+    console.log(`nothing to do: ${error.message}`);
+  });
+}
+
+function serve(args: string[]): Promise<void> {
+  readArguments(args, USAGE.serve, {});
+  // systemd keeps its socket open and starts this again when called. Started by hand, nobody would.
+  const activated = process.env.LISTEN_PID === String(process.pid);
+  const server = createUpdateService(layout, IDLE_MS, () => activated && server.close());
+  server.listen(activated ? { fd: 3 } : { path: layout.socket });
+  return new Promise((resolve, reject) => server.on('close', resolve).on('error', reject));
+}
+
+await runProgram('update', {
+  verify: { summary: 'Check a bundle against a public key', run: verify },
+  install: { summary: 'Install a bundle on this board', run: installHere },
+  push: { summary: 'Install a bundle on a board across the network', run: push },
+  status: { summary: 'Show the releases and the last outcome', run: showStatus },
+  rollback: { summary: 'Go back to the previous release', run: goBack },
+  check: { summary: 'Install from the feed, if it has something newer', run: checkFeed },
+  serve: { summary: 'Be the root service behind /api/update', run: serve },
+});

@@ -1,0 +1,34 @@
+import { HoloseatError } from '../protocol/errors.js';
+import type { Release } from '../protocol/update.js';
+import type { State } from './state.js';
+import { compareVersions } from './version.js';
+
+export interface Permissions {
+  allowOlder?: boolean;
+  retry?: boolean;
+  /** Nobody asked for this bundle, so it must be newer and have no mark against it. */
+  unattended?: boolean;
+}
+
+/** Refuses, as a conflict, a genuine bundle that should not take the place of `current`. */
+export function admit(offered: Release, current: Release, { rejected }: State, may: Permissions): void {
+  if (offered.id === current.id) throw new HoloseatError('conflict', `${offered.id} is already installed`);
+
+  const order = compareVersions(offered.version, current.version);
+  if (may.unattended && order <= 0)
+    throw new HoloseatError('conflict', `${offered.version} is not newer than the installed ${current.version}`);
+  if (order < 0 && !may.allowOlder)
+    throw new HoloseatError(
+      'conflict',
+      `${offered.version} is older than the installed ${current.version}; to install it anyway, use --allow-older`,
+      { field: 'allowOlder' },
+    );
+
+  const mark = rejected.find(({ id }) => id === offered.id);
+  if (mark && !may.retry && (may.unattended || mark.verdict === 'failed'))
+    throw new HoloseatError(
+      'conflict',
+      `${offered.id} was rolled back before: ${mark.reason}; to try it again, use --retry`,
+      { field: 'retry' },
+    );
+}

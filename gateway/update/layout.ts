@@ -1,0 +1,29 @@
+import { join } from 'node:path';
+
+/** Where things are on a board. scripts/launch knows the same places. */
+export interface Layout {
+  factory: string;
+  /** Installed releases, a folder each, and the state file. Root's alone to write; the folder is also the lock. */
+  store: string;
+  state: string;
+  /** The launcher's note of what it last started. */
+  running: string;
+  socket: string;
+  publicKey: string;
+  settings: string;
+  gatewayConfig: string;
+}
+
+/** HOLOSEAT_ROOT moves the whole board into a folder, to try updates on a PC. */
+export function layoutOf(root = process.env.HOLOSEAT_ROOT || '/'): Layout {
+  return {
+    factory: join(root, 'usr/lib/holoseat'),
+    store: join(root, 'var/lib/holoseat-releases'),
+    state: join(root, 'var/lib/holoseat-releases/state'),
+    running: join(root, 'run/holoseat/running'),
+    socket: join(root, 'run/holoseat-update.sock'),
+    publicKey: join(root, 'etc/holoseat/release.pub'),
+    settings: join(root, 'etc/holoseat/update.json'),
+    gatewayConfig: join(root, 'etc/holoseat/config.json'),
+  };
+}

@@ -1,0 +1,43 @@
+import * as z from 'zod/mini';
+import { HoloseatError } from '../protocol/errors.js';
+import { readJsonIfAny } from './files.js';
+import type { Layout } from './layout.js';
+
+const seconds = (byDefault: number): z.ZodMiniDefault<z.ZodMiniNumber> =>
+  z._default(z.number().check(z.minimum(0), z.maximum(86_400)), byDefault);
+
+const UpdateFile = z.strictObject({
+  feed: z.optional(z.string().check(z.regex(/^https?:\/\//i))),
+  /** How long no ride must be under way before a switch. */
+  restS: seconds(10),
+  /** How long a gateway must fail to answer before it is taken to have no rider. */
+  silentS: seconds(60),
+  /** How long a new release must stay healthy. */
+  steadyS: seconds(20),
+  /** How long it has to get there. */
+  trialS: seconds(300),
+});
+
+const GatewayFile = z.object({
+  host: z._default(z.string(), '127.0.0.1'),
+  port: z._default(z.coerce.number(), 8080),
+});
+
+export type Settings = z.infer<typeof UpdateFile> & { gateway: z.infer<typeof GatewayFile> };
+
+function read<T>(path: string, schema: z.ZodMiniType<T>): T {
+  const result = schema.safeParse(readJsonIfAny(path) ?? {});
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  const cause =
+    issue?.code === 'unrecognized_keys'
+      ? `unknown setting "${issue.keys[0]}"`
+      : `${issue?.path.join('.') || 'its content'} is not valid`;
+  throw new HoloseatError('invalid', `${path}: ${cause}; see docs/updates.md`);
+}
+
+export function readSettings(layout: Layout): Settings {
+  const { host, port } = read(layout.gatewayConfig, GatewayFile);
+  const everywhere = ['0.0.0.0', '::', ''].includes(host);
+  return { ...read(layout.settings, UpdateFile), gateway: { host: everywhere ? '127.0.0.1' : host, port } };
+}
