@@ -10,7 +10,8 @@ export const LINK_BAUD = 250000;
 
 /** While anything is held or unconfirmed: three frames running may be lost before the Feather lets go. */
 const BUSY_BEAT_MS = 90;
-const IDLE_BEAT_MS = 500;
+/** At rest there is nothing to let go of; this keeps the LED lit and the ticket fresh for the next press. */
+const IDLE_BEAT_MS = 1000;
 /** Silence is counted in beats, not in time, so a stall of this process is never blamed on the Feather. */
 const GIVE_UP_BEATS = 10;
 

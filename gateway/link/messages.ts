@@ -6,7 +6,7 @@ export const LINK_VERSION = 1;
 /** The session of a gateway that has not heard the Feather yet, and of a Feather that has just started. */
 export const NO_SESSION = 0;
 
-const STATE = { kind: 0x53, bytes: 37 };
+const STATE = { kind: 0x53, bytes: 37, headBytes: 10 };
 const STATUS = { kind: 0x46, bytes: 18 };
 /** Link version, kind and firmware version open the status in every link version. */
 const STATUS_HEAD_BYTES = 5;
@@ -57,11 +57,14 @@ export function encodeState({ sequence, session, ticket, led, state }: StateMess
   bytes.writeUInt16LE(state.padButtons, 22);
   bytes[24] = state.dpad;
   AXES.forEach((axis, i) => bytes.writeInt16LE(state.axes[axis], 25 + 2 * i));
-  return bytes;
+  // Zeros at the end are implied, which gets a key press across the wire a millisecond sooner.
+  return bytes.subarray(0, Math.max(STATE.headBytes, bytes.findLastIndex((byte) => byte !== 0) + 1));
 }
 
-export function decodeState(bytes: Buffer): StateMessage | undefined {
-  if (bytes.length !== STATE.bytes || bytes[0] !== LINK_VERSION || bytes[1] !== STATE.kind) return undefined;
+export function decodeState(message: Buffer): StateMessage | undefined {
+  if (message.length < STATE.headBytes || message.length > STATE.bytes) return undefined;
+  const bytes = Buffer.concat([message], STATE.bytes);
+  if (bytes[0] !== LINK_VERSION || bytes[1] !== STATE.kind) return undefined;
   const led = LEDS[bytes.readUInt8(9)];
   if (!led) return undefined;
   const axes = { ...REST.axes };

@@ -15,7 +15,7 @@ import type { OpenPort, PortListener } from '../serial/port.js';
 const FIRMWARE_VERSION = '1.0.0';
 const RELEASE_MS = 400;
 const LED_OFF_MS = 2000;
-const TICKET_LIFE_MS = 1200;
+const TICKET_LIFE_MS = 1500;
 
 /** What the firmware forgets when it loses power. */
 interface Memory extends Pick<StatusMessage, 'refused' | 'buttonCount' | 'buttonHistory' | 'badFrames'> {
