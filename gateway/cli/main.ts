@@ -8,7 +8,9 @@ interface Command {
   load(): Promise<{ run(args: string[]): Promise<void> }>;
 }
 
-const COMMANDS = new Map<string, Command>([]);
+const COMMANDS = new Map<string, Command>([
+  ['camera', { summary: 'Print what a Pixy2 camera sees', load: () => import('./camera.js') }],
+]);
 
 const USAGE = [
   'Usage: holoseat COMMAND [options]\n',
