@@ -6,17 +6,20 @@ import { Ring } from './ring.js';
 import { StartGate } from './start-gate.js';
 import type { Motion } from './types.js';
 
-export const AT_REST: Motion = { direction: 0, cadenceRpm: 0 };
+const AT_REST: Motion = { direction: 0, cadenceRpm: 0 };
+/** While an edge is overdue, the cadence is lowered this often. */
+const FADE_EVERY_MS = 25;
+const LONGEST_REPRIEVE_MS = 100;
 
 /** Turns clean edges into motion. */
 export class Crank {
   motion = AT_REST;
-  /** When the crank counts as stopped, unless an edge comes first. */
-  releaseMs: number | undefined;
   missed = 0;
   readonly ring: Ring;
   private readonly pace: Pace;
   private readonly gate = new StartGate();
+  private releaseMs = Infinity;
+  private fadeMs = Infinity;
   private lastEdgeMs = -Infinity;
   private lastDirection: 1 | -1 = 1;
   /** The last edge ended a gap, and stays out of the pace until the next shows whether edges were lost in it. */
@@ -28,30 +31,40 @@ export class Crank {
     this.ring = new Ring(geometry);
   }
 
+  get deadlineMs(): number | undefined {
+    return this.motion === AT_REST ? undefined : Math.min(this.releaseMs, this.fadeMs);
+  }
+
   /** The duration of a step at the moment, while the crank moves. */
   get stepMs(): number | undefined {
-    return this.motion.direction === 0 ? undefined : this.pace.stepMs(2);
+    return this.motion === AT_REST ? undefined : this.pace.stepMs(2);
   }
 
   edge(ms: number, direction: 1 | -1): void {
     const sinceMs = ms - this.lastEdgeMs;
-    const onward = direction === this.lastDirection;
-    const moving = this.motion.direction === direction;
-    this.closeGap(moving ? sinceMs : Infinity);
-    const stepMs = this.stepMs;
-    this.gapOpen = moving && stepMs !== undefined && mayHideEdges(this.geometry, sinceMs, stepMs);
-    if (!this.gapOpen) {
-      this.ring.pass(direction, 0);
-      if (!moving) this.begin(ms, onward);
-      else this.pace.add(ms, 1);
-    }
+    this.time(ms, direction);
     this.lastEdgeMs = ms;
     this.lastDirection = direction;
     this.reprieved = false;
     // A reed switch cannot tell a rocking foot from a ride, and its next pulse may be a whole turn away.
-    if (this.geometry.stepsPerPulse === 2 && !this.gate.admits(ms, direction, moving)) return this.stop(ms);
+    if (this.geometry.kind !== 'reed' && !this.gate.admits(ms, direction, this.motion.direction)) return this.stop(ms);
+    const stepMs = this.pace.stepMs();
     this.releaseMs = ms + releaseWaitMs(this.geometry, this.pace, this.ring, sinceMs);
-    this.report(direction);
+    this.fadeMs = this.gapOpen ? Infinity : ms + (stepMs ?? Infinity) * (1 + this.ring.recentlyMissed) + FADE_EVERY_MS;
+    this.report(stepMs);
+  }
+
+  /** Takes the passing of the deadline. */
+  advance(ms: number): void {
+    if (ms >= this.releaseMs) return this.stop(ms);
+    this.fadeMs = ms + FADE_EVERY_MS;
+    this.report(Math.max(this.pace.stepMs() ?? 0, this.pace.stepMsUntil(this.fadeMs)));
+  }
+
+  /** Moves an overdue deadline up to `ms`. */
+  holdUntil(ms: number): void {
+    this.releaseMs = Math.max(this.releaseMs, ms);
+    this.fadeMs = Math.max(this.fadeMs, ms);
   }
 
   /**
@@ -59,26 +72,29 @@ export class Crank {
    * If so the release waits for the next edge, but only once, so that noise cannot hold a key down.
    */
   mergedEdges(ms: number): boolean {
-    const stepMs = this.stepMs;
-    if (this.releaseMs === undefined || stepMs === undefined) return false;
-    if (this.reprieved || ms - this.lastEdgeMs < stepMs) return false;
+    const { stepMs } = this;
+    if (stepMs === undefined || this.reprieved || ms - this.lastEdgeMs < stepMs) return false;
     this.reprieved = true;
-    this.releaseMs = Math.max(this.releaseMs, ms + 2 * stepMs);
+    this.holdUntil(ms + Math.min(2 * stepMs, LONGEST_REPRIEVE_MS));
     return true;
   }
 
-  stop(ms: number): void {
+  private stop(ms: number): void {
     this.closeGap(Infinity);
-    if (this.motion.direction !== 0) this.gate.stopped(ms);
+    if (this.motion !== AT_REST) this.gate.stopped(ms);
     this.motion = AT_REST;
-    this.releaseMs = undefined;
   }
 
-  private begin(ms: number, onward: boolean): void {
-    // An edge that follows a lone one gives a pace at once, however early the lone one's key was let go.
-    const follows =
-      onward && this.pace.steps === 0 && ms - this.lastEdgeMs < reciprocal(this.geometry, 2 * SLOWEST_RPM);
-    if (follows) this.pace.add(ms, 1);
+  private time(ms: number, direction: 1 | -1): void {
+    const sinceMs = ms - this.lastEdgeMs;
+    const moving = this.motion.direction === direction;
+    this.closeGap(moving ? sinceMs : Infinity);
+    this.gapOpen = moving && mayHideEdges(this.geometry, sinceMs, this.stepMs ?? Infinity);
+    if (this.gapOpen) return;
+    this.ring.pass(direction, 0);
+    // An edge that follows a lone one gives a pace, even if the lone one was doubted or its key has been let go.
+    const followsLone = direction === this.lastDirection && this.pace.steps === 0;
+    if (moving || (followsLone && sinceMs < reciprocal(this.geometry, 2 * SLOWEST_RPM))) this.pace.add(ms, 1);
     else this.pace.restart(ms);
   }
 
@@ -91,12 +107,11 @@ export class Crank {
     this.ring.pass(this.lastDirection, missed);
   }
 
-  private report(direction: 1 | -1): void {
-    const stepMs = this.pace.stepMs();
+  private report(stepMs: number | undefined): void {
+    const direction = this.lastDirection;
     const cadenceRpm =
       stepMs === undefined ? 0 : direction * Math.max(1, Math.round(reciprocal(this.geometry, stepMs)));
-    if (direction !== this.motion.direction || cadenceRpm !== this.motion.cadenceRpm) {
-      this.motion = { direction, cadenceRpm };
-    }
+    if (direction === this.motion.direction && cadenceRpm === this.motion.cadenceRpm) return;
+    this.motion = { direction, cadenceRpm };
   }
 }

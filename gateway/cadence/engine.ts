@@ -6,6 +6,8 @@ import type { EngineCounters, EngineSettings, Motion, Sample } from './types.js'
 
 /** An edge in doubt delays a release by at most this, so a pin that chatters without end cannot hold a key. */
 const LONGEST_DOUBT_MS = 10;
+/** A release that is more overdue than this stands, even if an edge is read before `advance` is called. */
+const LONGEST_STALL_MS = 300;
 
 /** Pin levels and a monotonic time go in; motion and the next deadline come out. It has no clock or timer of its own. */
 export class CadenceEngine {
@@ -30,8 +32,8 @@ export class CadenceEngine {
 
   /** When `advance` is next needed; undefined at rest. */
   get deadlineMs(): number | undefined {
-    const [confirmMs, releaseMs] = [this.filter?.deadlineMs, this.releaseMs];
-    return confirmMs === undefined ? releaseMs : Math.min(confirmMs, releaseMs ?? Infinity);
+    const [confirmMs, crankMs] = [this.filter?.deadlineMs, this.crankDeadlineMs];
+    return confirmMs === undefined ? crankMs : Math.min(confirmMs, crankMs ?? Infinity);
   }
 
   get counters(): EngineCounters {
@@ -52,23 +54,27 @@ export class CadenceEngine {
       this.filter = new GlitchFilter(sample);
       return;
     }
-    this.advance(sample.ms);
+    // After a stall the edge being read is older than its time says, so it overtakes a release that nobody has acted on.
+    this.advance(sample.ms - LONGEST_STALL_MS);
+    if ((this.filter.deadlineMs ?? Infinity) <= sample.ms) this.count(this.filter.settle());
+    const inDoubt = this.filter.doubtSinceMs !== undefined;
+    if (!inDoubt) this.crank.holdUntil(sample.ms);
     if (this.filter.take(sample) === 'change') return;
-    if (this.filter.doubtSinceMs !== undefined || !this.crank.mergedEdges(sample.ms)) this.rejected++;
+    if (inDoubt || !this.crank.mergedEdges(sample.ms)) this.rejected++;
   }
 
   /** Does what has fallen due, in order. A late call gives the same result as a punctual one. */
   advance(nowMs: number): void {
     for (let dueMs = this.deadlineMs; dueMs !== undefined && dueMs <= nowMs; dueMs = this.deadlineMs) {
-      if (dueMs !== this.filter?.deadlineMs) this.crank.stop(dueMs);
+      if (dueMs !== this.filter?.deadlineMs) this.crank.advance(dueMs);
       else this.count(this.filter.settle());
     }
   }
 
-  private get releaseMs(): number | undefined {
-    const { releaseMs } = this.crank;
-    if (releaseMs === undefined) return undefined;
-    return (this.filter?.doubtSinceMs ?? Infinity) <= releaseMs ? releaseMs + LONGEST_DOUBT_MS : releaseMs;
+  private get crankDeadlineMs(): number | undefined {
+    const dueMs = this.crank.deadlineMs;
+    if (dueMs === undefined) return undefined;
+    return (this.filter?.doubtSinceMs ?? Infinity) <= dueMs ? dueMs + LONGEST_DOUBT_MS : dueMs;
   }
 
   private count(edge: Sample | undefined): void {

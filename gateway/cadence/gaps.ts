@@ -1,7 +1,5 @@
 import type { Geometry } from './geometry.js';
 
-/** More edges than this lost in a row is a pause. */
-const MOST_MISSED = 6;
 /** How far a step may exceed those before it through uneven poles and the legs' push alone. */
 const UNEVENNESS = 1.7;
 
@@ -13,9 +11,9 @@ export const mayHideEdges = ({ stepsPerPulse }: Geometry, gapMs: number, stepMs:
  * How many edges were lost in a gap, judged by the step after it. A crank that really slowed stays slow; after lost
  * edges the old pace is back at once. The two are summed because an edge that was only read late shortens the next step.
  */
-export function edgesMissed({ stepsPerPulse }: Geometry, gapMs: number, nextMs: number, stepMs: number): number {
+export function edgesMissed(geometry: Geometry, gapMs: number, nextMs: number, stepMs: number): number {
+  const { stepsPerPulse, stepsPerTurn } = geometry;
   if (nextMs > stepMs * UNEVENNESS) return 0;
   const pulses = Math.round(((gapMs + nextMs) / stepMs - 2) / stepsPerPulse);
-  const missed = Math.max(0, pulses * stepsPerPulse);
-  return missed > MOST_MISSED ? 0 : missed;
+  return Math.min(Math.max(0, pulses * stepsPerPulse), stepsPerTurn);
 }

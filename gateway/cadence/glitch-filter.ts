@@ -1,7 +1,7 @@
 import type { Sample } from './types.js';
 
 /** Longer than electrical noise lasts, and short enough for one tick of a millisecond timer. */
-export const CONFIRM_MS = 0.7;
+const CONFIRM_MS = 0.7;
 
 /** Passes on a change of the speed level once it has lasted, timed from when it began. */
 export class GlitchFilter {
@@ -17,7 +17,7 @@ export class GlitchFilter {
     this.settledSpeed = latest.speed;
   }
 
-  /** Takes a reading, and says whether it shows nothing at all: no change on either pin, and no level in doubt. */
+  /** Takes a reading, and says whether either pin has changed. */
   take(sample: Sample): 'change' | 'repeat' {
     const { speed, direction } = this.latest;
     this.latest = sample;

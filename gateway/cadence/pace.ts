@@ -34,6 +34,12 @@ export class Pace {
     return steps === 0 ? undefined : (this.timeMs(0) - this.timeMs(steps)) / steps;
   }
 
+  /** What `stepMs` would give if an edge came at `ms`. */
+  stepMsUntil(ms: number): number {
+    const steps = Math.min(this.windowSteps, this.count);
+    return (ms - this.timeMs(steps - 1)) / steps;
+  }
+
   timeMs(stepsAgo: number): number {
     return this.timesMs[(this.count - 1 - stepsAgo) % this.timesMs.length] ?? 0;
   }

@@ -1,6 +1,6 @@
 /** Feet take about this long to settle on the pedals after a stop. */
 const SETTLING_MS = 1000;
-/** Legs that turn round without resting re-cross the last boundary within this time. */
+/** Legs that turn round without resting re-cross the last boundary within this time of the release. */
 const TURN_ROUND_MS = 600;
 /** A foot that has been rocking is doubted until it has kept still this long. */
 const ROCKING_MS = 5000;
@@ -21,15 +21,14 @@ export class StartGate {
     this.stoppedMs = ms;
   }
 
-  /** Takes every edge, and says whether it shows movement. */
-  admits(ms: number, direction: 1 | -1, moving: boolean): boolean {
+  /** Takes every edge with the direction being reported (`heading`), and says whether it shows movement. */
+  admits(ms: number, direction: 1 | -1, heading: number): boolean {
     const sinceEdgeMs = ms - this.lastEdgeMs;
     const onward = direction === this.lastDirection;
     const settled = ms - Math.max(this.stoppedMs, this.lastEdgeMs) >= SETTLING_MS;
-    const rocking = !onward && this.run === 1 && sinceEdgeMs < ROCKING_MS;
-    const admitted = onward
-      ? moving || this.doubted || settled
-      : !rocking && (settled || (sinceEdgeMs < TURN_ROUND_MS && !this.doubted));
+    const rocking = this.run === 1 && sinceEdgeMs < ROCKING_MS;
+    const turningRound = heading !== 0 || ms - this.stoppedMs < TURN_ROUND_MS;
+    const admitted = onward ? heading !== 0 || this.doubted || settled : !rocking && (settled || turningRound);
     this.run = onward ? this.run + 1 : 1;
     this.doubted = !admitted;
     this.lastEdgeMs = ms;
