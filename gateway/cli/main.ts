@@ -9,6 +9,7 @@ interface Command {
 }
 
 const COMMANDS = new Map<string, Command>([
+  ['replay', { summary: 'Run a recorded trace through the cadence engine', load: () => import('./replay.js') }],
   ['camera', { summary: 'Print what a Pixy2 camera sees', load: () => import('./camera.js') }],
 ]);
 

@@ -1,0 +1,66 @@
+import { pipeline } from 'node:stream/promises';
+import { Pedals } from '../controller/pedals.js';
+import { WASD } from '../protocol/configuration.js';
+import { errnoOf, HoloseatError } from '../protocol/errors.js';
+import { validate, wholeNumber } from '../protocol/validate.js';
+import { replay, type ReplayEvent } from '../replay/replay.js';
+import { summarise } from '../replay/summary.js';
+import { parseTrace } from '../trace/parse.js';
+import { readArguments } from './arguments.js';
+import { readConfigurationFile, readUserFile } from './files.js';
+
+const USAGE = `
+Usage: holoseat replay FILE [options]
+
+Runs a trace through the cadence engine in virtual time and prints a summary. FILE is CSV with the
+header time,speed,direction, or one column of seconds between the pulses of a reed switch.
+
+  --json                  print each change of the held actions and of the cadence, one JSON object a line
+  --pulses-per-turn N     the sensor's pulses in one turn of the crank (18)
+  --configuration FILE    the actions to hold, as JSON (wasd)
+  --invert-direction      a low direction pin means forward
+`;
+
+const OPTIONS = {
+  json: { type: 'boolean' },
+  'pulses-per-turn': { type: 'string', default: '18' },
+  configuration: { type: 'string' },
+  'invert-direction': { type: 'boolean', default: false },
+} as const;
+
+const CHUNK_CHARACTERS = 65_536;
+
+function* jsonLines(events: Iterable<ReplayEvent>): Generator<string> {
+  let chunk = '';
+  for (const event of events) {
+    chunk += `${JSON.stringify(event)}\n`;
+    if (chunk.length < CHUNK_CHARACTERS) continue;
+    yield chunk;
+    chunk = '';
+  }
+  yield chunk;
+}
+
+export async function run(args: string[]): Promise<void> {
+  const { values, positionals } = readArguments(args, USAGE, OPTIONS, 1);
+  const [path] = positionals;
+  if (path === undefined) throw new HoloseatError('invalid', 'no trace given; run holoseat replay FILE');
+  const pulses = values['pulses-per-turn'];
+  const pulsesPerTurn = validate(
+    wholeNumber(1, 360),
+    /^\d+$/.test(pulses) ? Number(pulses) : pulses,
+    '--pulses-per-turn',
+  );
+  const configuration = values.configuration === undefined ? WASD : readConfigurationFile(values.configuration);
+  const { kind, samples } = readUserFile(path, parseTrace);
+
+  const sensor = { kind, pulsesPerTurn, invertDirection: values['invert-direction'] };
+  const pedals = new Pedals(sensor, { configuration, stepsize: 2, enabled: true });
+  const events = replay(pedals, samples);
+  try {
+    await pipeline(values.json ? jsonLines(events) : [`${summarise(events, pedals.engine, sensor)}\n`], process.stdout);
+  } catch (error) {
+    // A reader such as `head` has had all it wants.
+    if (errnoOf(error) !== 'EPIPE') throw error;
+  }
+}
