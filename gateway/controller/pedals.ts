@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { CadenceEngine } from '../cadence/engine.js';
 import type { EngineSettings, Motion, Sample } from '../cadence/types.js';
 import { Chooser, type ChoiceSettings, type Held } from './chooser.js';
@@ -9,7 +10,7 @@ export class Pedals {
   private lastSample: Sample | undefined;
 
   constructor(
-    sensor: EngineSettings,
+    public sensor: EngineSettings,
     private choice: ChoiceSettings,
   ) {
     this.engine = new CadenceEngine(sensor);
@@ -46,7 +47,10 @@ export class Pedals {
   }
 
   /** Starts measuring afresh, counters included: what was learnt under other settings no longer holds. */
-  setSensor(nowMs: number, sensor: EngineSettings): void {
+  setSensor(nowMs: number, change: Partial<EngineSettings>): void {
+    const sensor = { ...this.sensor, ...change };
+    if (isDeepStrictEqual(sensor, this.sensor)) return;
+    this.sensor = sensor;
     this.engine = new CadenceEngine(sensor);
     if (this.lastSample) this.sample({ ...this.lastSample, ms: nowMs });
   }

@@ -10,16 +10,19 @@ export const deviceSchema = lenient(lowerCase, z.enum(DEVICES));
 export const triggerSchema = wholeNumber(0, 1000);
 export const actionsSchema = z.array(z.string().check(z.maxLength(32))).check(z.maxLength(32));
 
+/** One action, or a chord, as a list. */
+export const actionList = (actions: string | string[]): string[] => (Array.isArray(actions) ? actions : [actions]);
+
 /** Reports, from inside a schema's check, why the actions at `path` cannot be held together. */
 export function checkChord(
   context: z.core.ParsePayload,
   device: Device,
-  actions: readonly string[],
+  actions: string | string[],
   path: PropertyKey[],
 ): void {
-  const problem = chordProblem(device, actions);
+  const problem = chordProblem(device, actionList(actions));
   if (!problem) return;
-  const at = problem.index === undefined ? path : [...path, problem.index];
+  const at = problem.index === undefined || typeof actions === 'string' ? path : [...path, problem.index];
   context.issues.push({ code: 'custom', input: actions, path: at, message: problem.message });
 }
 

@@ -1,0 +1,39 @@
+import type { IncomingMessage } from 'node:http';
+import { isIP } from 'node:net';
+import { hashOf } from './tokens.js';
+
+/** What a request shows of its sender. */
+export interface Visitor {
+  address: string;
+  /** Sent by a page of another origin. */
+  foreign: boolean;
+  tokenHash: string | undefined;
+}
+
+export const isLoopback = (address: string): boolean => /^(::ffff:)?127\./.test(address) || address === '::1';
+
+/** The name in a Host header, in lower case; undefined for an IP literal, which DNS cannot rebind. */
+export function hostNameOf(header: string): string | undefined {
+  const name = header.toLowerCase().replace(/:\d*$/, '');
+  return isIP(name.replace(/^\[(.*)\]$/, '$1')) ? undefined : name.replace(/\.$/, '');
+}
+
+function isForeign({ headers }: IncomingMessage): boolean {
+  if (headers.origin === undefined) {
+    // A script or image tag sends no Origin. Following a link to the unit is fine.
+    return /^(cross|same)-site$/.test(String(headers['sec-fetch-site'])) && headers['sec-fetch-dest'] !== 'document';
+  }
+  const authority = (text: string): string => text.toLowerCase().replace(/:80$/, '');
+  // Some WebSocket libraries give their own scheme as the origin's.
+  return authority(headers.origin.replace(/^(http|ws):\/\//i, '')) !== authority(headers.host ?? '');
+}
+
+/** `token` is one that came another way than the Authorization header, which browsers cannot set on a WebSocket. */
+export function visitorOf(request: IncomingMessage, token?: unknown): Visitor {
+  const given = typeof token === 'string' ? token : /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+  return {
+    address: request.socket.remoteAddress ?? '',
+    foreign: isForeign(request),
+    tokenHash: given && hashOf(given),
+  };
+}

@@ -1,0 +1,51 @@
+import * as z from 'zod/mini';
+import { sensorSettingsSchema, type SensorSettings } from '../../protocol/commands/sensor.js';
+import type { Store, StoreKind } from '../../storage/store.js';
+import type { TraceRecorder } from '../../trace/recorder.js';
+import type { Bus } from '../bus.js';
+import type { Controller } from '../controller.js';
+import type { Handlers } from '../dispatcher.js';
+import type { Pedals } from '../pedals.js';
+
+/** Empty until the rider calibrates. */
+export const CALIBRATION: StoreKind<Partial<SensorSettings>> = {
+  name: 'sensor',
+  schema: z.partial(sensorSettingsSchema),
+  initial: {},
+};
+
+interface Parts {
+  controller: Controller;
+  pedals: Pedals;
+  recorder: TraceRecorder;
+  calibration: Store<Partial<SensorSettings>>;
+  bus: Bus;
+}
+
+export function sensorHandlers({ controller, pedals, recorder, calibration, bus }: Parts): Handlers {
+  const changed = (change: Partial<SensorSettings>): SensorSettings => ({
+    pulsesPerTurn: change.pulsesPerTurn ?? pedals.sensor.pulsesPerTurn,
+    invertDirection: change.invertDirection ?? pedals.sensor.invertDirection,
+  });
+  const apply = (sensor: SensorSettings): SensorSettings => {
+    controller.setSensor(sensor);
+    bus.emit('changed', { what: 'sensor' });
+    return sensor;
+  };
+  return {
+    get_sensor: () => changed({}),
+    set_sensor: (change) => apply(changed(change)),
+    async save_sensor(change) {
+      const sensor = changed(change);
+      await calibration.update(() => sensor);
+      return apply(sensor);
+    },
+    get_ring: () => ({ edges: pedals.engine.ring() }),
+    get_trace: () => recorder.toCsv(),
+    get_ride: () => controller.ride.summary(performance.now()),
+    reset_ride() {
+      controller.ride.reset(performance.now());
+      return controller.ride.summary(performance.now());
+    },
+  };
+}

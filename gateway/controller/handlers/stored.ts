@@ -1,0 +1,30 @@
+import type { Handlers } from '../dispatcher.js';
+import { FACTORY_DEFAULTS, type Profiles } from '../profiles.js';
+import type { LiveSettings } from '../settings.js';
+
+export const storedHandlers = (profiles: Profiles, settings: LiveSettings): Handlers => ({
+  get_defaults: () => profiles.defaults,
+  async save_defaults(defaults) {
+    await profiles.saveDefaults(defaults);
+    return defaults;
+  },
+  async delete_defaults() {
+    await profiles.saveDefaults(FACTORY_DEFAULTS);
+    return FACTORY_DEFAULTS;
+  },
+  get_profiles: () => ({ profiles: profiles.list() }),
+  get_profile: ({ name }) => profiles.get(name),
+  async save_profile({ name, configuration = { ...settings.current.configuration, name } }) {
+    await profiles.save(configuration);
+    return { name, builtIn: false, configuration };
+  },
+  async delete_profile({ name }) {
+    await profiles.delete(name);
+    return {};
+  },
+  activate_profile({ name }, { role }) {
+    const { configuration } = profiles.get(name);
+    settings.load(configuration, role);
+    return { configuration };
+  },
+});

@@ -1,0 +1,37 @@
+import type { LinkStatus } from '../hid/coprocessor.js';
+import type { Health } from '../protocol/commands/unit.js';
+
+export const USB_PROBLEMS: Partial<Record<LinkStatus['usb'], string>> = {
+  unconfigured: 'no PC has accepted the Feather; plug its USB port into the PC with a cable that carries data',
+  suspended: 'the PC has suspended the Feather; wake the PC',
+};
+
+export type HealthReadings = Pick<Health, 'simulated' | 'sensor' | 'link' | 'network'> & { storageProblems: string[] };
+
+/** Judges the readings. A sleeping PC or a damaged file is a problem, but the unit itself still works. */
+export function healthOf({ storageProblems, ...readings }: HealthReadings): Health {
+  const { sensor, link } = readings;
+  const faults = [
+    ...(sensor.state === 'ok' ? [] : [sensor.problem ?? 'the sensor is starting']),
+    ...(link.state === 'connected' || link.state === 'none' ? [] : [link.problem ?? 'the Feather does not answer']),
+  ];
+  const usbProblem = link.state === 'connected' ? USB_PROBLEMS[link.usb] : undefined;
+  return {
+    ok: faults.length === 0,
+    ...(faults.length > 0 && { error: faults.join('. ') }),
+    problems: [...faults, ...(usbProblem ? [usbProblem] : []), ...storageProblems],
+    ...readings,
+    storage: { ok: storageProblems.length === 0, problems: storageProblems },
+    memory: { rssBytes: process.memoryUsage.rss() },
+  };
+}
+
+/** Logs each problem once, when it appears, and says when the last has gone. */
+export function problemLogger(log: (line: string) => void): (problems: readonly string[]) => void {
+  let known: readonly string[] = [];
+  return (problems) => {
+    for (const problem of problems) if (!known.includes(problem)) log(problem);
+    if (known.length > 0 && problems.length === 0) log('all is well again');
+    known = problems;
+  };
+}

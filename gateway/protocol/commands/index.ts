@@ -1,0 +1,37 @@
+import type * as z from 'zod/mini';
+import { HoloseatError } from '../errors.js';
+import type { Command } from './command.js';
+import { liveCommands } from './live.js';
+import { pairingCommands } from './pairing.js';
+import { responseCommands } from './responses.js';
+import { sensorCommands } from './sensor.js';
+import { sessionCommands } from './session.js';
+import { simulatorCommands } from './simulator.js';
+import { storedCommands } from './stored.js';
+import { unitCommands } from './unit.js';
+
+const table = {
+  ...sessionCommands,
+  ...liveCommands,
+  ...responseCommands,
+  ...storedCommands,
+  ...sensorCommands,
+  ...unitCommands,
+  ...pairingCommands,
+  ...simulatorCommands,
+};
+
+export type CommandName = keyof typeof table;
+/** A command's input as a caller writes it. */
+export type Input<N extends CommandName> = z.input<(typeof table)[N]['input']>;
+/** A command's input once it is checked. */
+export type Checked<N extends CommandName> = z.output<(typeof table)[N]['input']>;
+export type Output<N extends CommandName> = z.output<(typeof table)[N]['output']>;
+
+export const COMMANDS: Readonly<Record<CommandName, Command>> = table;
+
+export function commandNamed(name: string): CommandName {
+  if (Object.hasOwn(table, name)) return name as CommandName;
+  const problem = `event_name ${JSON.stringify(name)} is not known; try set_enabled or set_configuration`;
+  throw new HoloseatError('not_found', problem, { field: 'event_name' });
+}

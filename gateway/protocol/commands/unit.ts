@@ -1,0 +1,46 @@
+import * as z from 'zod/mini';
+import { messageSchema } from '../message.js';
+import { query, type Command } from './command.js';
+import { sensorStatusSchema } from './sensor.js';
+
+const link = z.object({
+  state: z.enum(['connected', 'disconnected', 'mismatch', 'none']),
+  problem: z.optional(z.string()),
+  firmwareVersion: z.optional(z.string()),
+  linkVersion: z.object({ gateway: z.int(), feather: z.optional(z.int()) }),
+  usb: z.enum(['unknown', 'unconfigured', 'configured', 'suspended']),
+  counters: z.record(z.string(), z.int()),
+});
+
+const health = z.object({
+  /** False when pedalling cannot work. REST then answers 503, and `error` says why. */
+  ok: z.boolean(),
+  error: z.optional(z.string()),
+  /** Everything that needs mending, a sentence each. */
+  problems: z.array(z.string()),
+  simulated: z.boolean(),
+  sensor: sensorStatusSchema,
+  link,
+  storage: z.object({ ok: z.boolean(), problems: z.array(z.string()) }),
+  network: z.object({ restarts: z.int() }),
+  memory: z.object({ rssBytes: z.int() }),
+});
+export type Health = z.output<typeof health>;
+
+export const unitCommands = {
+  get_device_name: query('/api/main/devicename', 'The name of the device', z.object({ deviceName: z.string() })),
+  get_version: query(
+    '/api/main/version',
+    'Hardware, firmware, protocol and gateway versions',
+    z.object({ hwVer: z.string(), fwVer: z.string(), hspVer: z.string(), swVer: z.string() }),
+  ),
+  get_health: query('/api/health', 'Sensor, link, USB and storage; 503 when pedalling cannot work', health),
+  get_debug: query('/api/debug', 'Whether the gateway runs with --debug', z.object({ debug: z.boolean() })),
+  send_message: {
+    summary: 'Hand the controller a private-layer message and get its replies; needs --debug',
+    access: 'trusted',
+    routes: ['PUT /api/debug/serial'],
+    input: messageSchema,
+    output: z.object({ replies: z.array(messageSchema) }),
+  },
+} satisfies Record<string, Command>;
