@@ -5,7 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-rmSync('dist', { recursive: true, force: true });
+// dist/types is slow to make, so only `npm run prepare` does.
+for (const part of ['bin', 'modules', 'page']) rmSync(`dist/${part}`, { recursive: true, force: true });
 
 /** @type {{ version: string, dependencies: object, optionalDependencies: object }} */
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -34,6 +35,7 @@ await build({
   ...forNode,
   entryPoints: {
     holoseat: 'gateway/cli/main.ts',
+    'network-thread': 'gateway/network-thread.ts',
   },
   bundle: true,
   splitting: true,

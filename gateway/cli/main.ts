@@ -9,7 +9,10 @@ interface Command {
 }
 
 const COMMANDS = new Map<string, Command>([
+  ['serve', { summary: 'Run the gateway, or with --simulate the simulator', load: () => import('./serve.js') }],
   ['replay', { summary: 'Run a recorded trace through the cadence engine', load: () => import('./replay.js') }],
+  ['discover', { summary: 'List the Holoseats on the LAN', load: () => import('./discover.js') }],
+  ['doctor', { summary: 'Check the hardware and network, and say what to mend', load: () => import('./doctor.js') }],
   ['camera', { summary: 'Print what a Pixy2 camera sees', load: () => import('./camera.js') }],
 ]);
 

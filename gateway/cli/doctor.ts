@@ -1,0 +1,95 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isLoopback } from '../access/visitor.js';
+import { CadenceEngine } from '../cadence/engine.js';
+import { lanAddresses } from '../client/discover.js';
+import { request } from '../client/requests.js';
+import { healthOf, USB_PROBLEMS } from '../controller/health.js';
+import { coprocessorFor, sensorFor } from '../hardware.js';
+import type { Options } from '../options.js';
+import type { Health } from '../protocol/commands/unit.js';
+import { httpUrl } from '../protocol/discovery.js';
+import { HoloseatError, messageOf } from '../protocol/errors.js';
+import { readOptions } from './serve-options.js';
+
+const USAGE = `Usage: holoseat doctor [options]
+
+Checks pins, sensor, link, firmware version and network, and says what to mend. It asks the gateway if one is
+running, and otherwise tries the hardware itself: pedal while it does. Give it the options you give serve.`;
+
+const PROBE_MS = 2000;
+
+type Finding = [verdict: 'ok' | 'note' | 'FAIL', part: string, text: string];
+
+async function probeHardware(options: Options): Promise<Health> {
+  const sensor = sensorFor(options);
+  const coprocessor = coprocessorFor(options);
+  const engine = new CadenceEngine({ kind: sensor.kind, ...options.sensor.initial });
+  coprocessor.start({ onStatus() {}, onButton() {} });
+  await sensor.start({ onSample: (sample) => engine.sample(sample), onStatus() {} });
+  await sleep(PROBE_MS);
+  const health = healthOf({
+    simulated: false,
+    sensor: { ...sensor.status(), kind: sensor.kind, counters: engine.counters },
+    link: coprocessor.status(),
+    storageProblems: [],
+    network: { restarts: 0 },
+  });
+  sensor.stop();
+  await coprocessor.stop();
+  return health;
+}
+
+function sensorFindings({ state, problem, kind, counters: { edges, missed, rejected } }: Health['sensor']): Finding[] {
+  if (state !== 'ok') return [['FAIL', 'pins', problem ?? state]];
+  const counted = `${edges} edges, ${missed} missed, ${rejected} rejected`;
+  let signal: Finding = ['ok', 'sensor', counted];
+  if (edges === 0)
+    signal = ['note', 'sensor', 'no edge seen; if you pedalled, check its power, pull-ups and gap to the ring'];
+  else if (missed > edges / 50)
+    signal = ['note', 'sensor', `${counted}; move it closer to the ring, or look for a weak magnet`];
+  else if (kind !== 'reed' && rejected > edges / 10)
+    signal = ['note', 'sensor', `${counted}; check the pull-ups and cable`];
+  return [['ok', 'pins', `open, for a ${kind} sensor`], signal];
+}
+
+function linkFindings({ state, problem, firmwareVersion, linkVersion, usb, counters }: Health['link']): Finding[] {
+  if (state === 'none') return [['note', 'link', 'no Feather is in use, so no key reaches a PC']];
+  if (state !== 'connected') return [['FAIL', state === 'mismatch' ? 'firmware' : 'link', problem ?? state]];
+  const usbProblem = USB_PROBLEMS[usb];
+  return [
+    ['ok', 'link', `the Feather answers; ${(counters.badFrames ?? 0) + (counters.featherBadFrames ?? 0)} bad frames`],
+    ['ok', 'firmware', `${firmwareVersion}, link version ${linkVersion.gateway}`],
+    usbProblem ? ['FAIL', 'usb', usbProblem] : ['ok', 'usb', 'the PC has accepted the Feather'],
+  ];
+}
+
+function reachFinding({ host }: Options): Finding {
+  const addresses = lanAddresses();
+  if (isLoopback(host) || host === 'localhost')
+    return ['note', 'network', 'this machine only; --host 0.0.0.0 serves the LAN'];
+  if (addresses.length === 0) return ['FAIL', 'network', 'there is no LAN address; connect Wi-Fi or a cable'];
+  return ['ok', 'network', `LAN address ${addresses.join(', ')}`];
+}
+
+export async function run(args: string[]): Promise<void> {
+  const options = readOptions(args, USAGE);
+  const url = httpUrl(['0.0.0.0', '::'].includes(options.host) ? '127.0.0.1' : options.host, options.port);
+  let gateway: Finding = ['ok', 'gateway', `answers at ${url}`];
+  const health = await request({ url }, 'get_health').catch((error: unknown) => {
+    // Either way a gateway should be answering, and the hardware is not this command's to open.
+    if (options.simulate || (error instanceof HoloseatError && error.code !== 'unavailable')) throw error;
+    gateway = ['note', 'gateway', `${messageOf(error)}; start it with holoseat serve`];
+    return probeHardware(options);
+  });
+
+  const findings: Finding[] = [
+    gateway,
+    ...sensorFindings(health.sensor),
+    ...linkFindings(health.link),
+    ...health.storage.problems.map((problem): Finding => ['FAIL', 'storage', problem]),
+    reachFinding(options),
+  ];
+  for (const [verdict, part, text] of findings) console.log(`${verdict.padEnd(5)}${part.padEnd(10)}${text}`);
+  const failed = findings.filter(([verdict]) => verdict === 'FAIL').map(([, part]) => part);
+  if (failed.length > 0) throw new Error(`mend what is marked FAIL: ${failed.join(', ')}`);
+}

@@ -1,0 +1,70 @@
+import { createSocket, type Socket } from 'node:dgram';
+import { networkInterfaces } from 'node:os';
+import { decode, encode } from 'dns-packet';
+import type { Unit } from '../protocol/discovery.js';
+import { SERVICE_NAME, unitsIn } from './units.js';
+
+const MDNS = { address: '224.0.0.251', port: 5353 };
+const ASK_EVERY_MS = 500;
+
+export interface DiscoverOptions {
+  /** How long to listen; 2000 by default. */
+  timeoutMs?: number;
+  /** Stop at the first unit. */
+  first?: boolean;
+}
+
+/** This machine's IPv4 addresses, loopback aside. */
+export const lanAddresses = (): string[] =>
+  Object.values(networkInterfaces()).flatMap((infos = []) =>
+    infos.filter((info) => info.family === 'IPv4' && !info.internal).map((info) => info.address),
+  );
+
+/** Asks from an ordinary port, so the answers come by unicast (RFC 6762, 6.7) and the system's responder keeps 5353. */
+function askOn(address: string, onUnit: (unit: Unit) => void): Socket {
+  const socket = createSocket('udp4');
+  const ask = (): void => {
+    const id = Math.floor(Math.random() * 0x10000);
+    socket.send(
+      encode({ type: 'query', id, questions: [{ type: 'PTR', name: SERVICE_NAME }] }),
+      MDNS.port,
+      MDNS.address,
+    );
+  };
+  // One interface that cannot multicast must not end the search.
+  socket.on('error', () => {});
+  socket.on('message', (bytes, sender) => {
+    try {
+      const { answers = [], additionals = [] } = decode(bytes);
+      unitsIn([...answers, ...additionals], sender.address).forEach(onUnit);
+    } catch {
+      // Not DNS: a stray packet.
+    }
+  });
+  socket.bind(0, address, () => {
+    socket.setMulticastInterface(address);
+    const timer = setInterval(ask, ASK_EVERY_MS);
+    socket.on('close', () => clearInterval(timer));
+    ask();
+  });
+  return socket;
+}
+
+/** The Holoseats that answer on the LAN, by name. */
+export async function discover({ timeoutMs = 2000, first = false }: DiscoverOptions = {}): Promise<Unit[]> {
+  const units = new Map<string, Unit>();
+  let sockets: Socket[] = [];
+  let timer: NodeJS.Timeout | undefined;
+  await new Promise<void>((done) => {
+    timer = setTimeout(done, timeoutMs);
+    sockets = lanAddresses().map((address) =>
+      askOn(address, (unit) => {
+        units.set(unit.id || unit.url, unit);
+        if (first) done();
+      }),
+    );
+  });
+  clearTimeout(timer);
+  for (const socket of sockets) socket.close();
+  return [...units.values()].sort((a, b) => a.name.localeCompare(b.name));
+}

@@ -1,0 +1,148 @@
+import type { CommandName, Input, Output } from '../protocol/commands/index.js';
+import type { Configuration } from '../protocol/configuration.js';
+import { HoloseatError } from '../protocol/errors.js';
+import { isTopic, TOPICS, type Events, type GatewayEvent } from '../protocol/events.js';
+import { request } from './requests.js';
+import { EventStream, type Socket } from './stream.js';
+
+export interface ClientOptions {
+  /** From an earlier `pair`. */
+  token?: string;
+}
+
+export type ClientEvents = Omit<Events, 'reply'> & { connection: { connected: boolean } };
+type EventName = keyof ClientEvents;
+type Listener<N extends EventName> = (data: ClientEvents[N]) => void;
+
+/** These tell of a moment, so a late listener is not given the last one. */
+const MOMENTARY: readonly EventName[] = ['message', 'changed', 'monitor'];
+
+/** One Holoseat: events over its WebSocket, commands over REST. */
+export class Holoseat {
+  readonly url: string;
+  token: string | undefined;
+  private readonly listeners = new Map<EventName, Set<Listener<never>>>();
+  private readonly latest: Partial<ClientEvents> = {};
+  private started = false;
+  private readonly stream = new EventStream(
+    () =>
+      this.openSocket(
+        `${this.url.replace(/^http/, 'ws')}/ws${this.token ? `?token=${encodeURIComponent(this.token)}` : ''}`,
+      ),
+    { onEvent: (event) => this.receive(event), onLost: () => this.lose() },
+  );
+
+  /** `address` is a URL, or a host with an optional port. */
+  constructor(address: string, options: ClientOptions = {}) {
+    this.url = new URL(address.includes('://') ? address : `http://${address}`).origin;
+    this.token = options.token;
+  }
+
+  /** In rpm, negative in reverse; 0 while there is no connection. For reading once a frame. */
+  get cadence(): number {
+    return this.latest.cadence?.cadence ?? 0;
+  }
+
+  get connected(): boolean {
+    return this.latest.connection?.connected ?? false;
+  }
+
+  /** Starts the events, and keeps reconnecting until `close`. Rejects with the cause if the first attempt fails. */
+  async connect(): Promise<this> {
+    if (this.connected) return this;
+    delete this.latest.connection;
+    const connected = await new Promise<boolean>((resolve) => {
+      const stopListening = this.on('connection', (connection) => {
+        stopListening();
+        resolve(connection.connected);
+      });
+      this.start();
+    });
+    if (connected) return this;
+    this.close();
+    // A WebSocket does not say why it failed, but REST does.
+    await this.call('get_enabled');
+    throw new HoloseatError('unavailable', `${this.url} refused the WebSocket; it may have 64 clients already`);
+  }
+
+  /** Like `connect`, but waits for a unit that is not there yet. Watch the `connection` event. */
+  start(): void {
+    this.started = true;
+    this.stream.open();
+  }
+
+  close(): void {
+    this.started = false;
+    this.stream.close();
+    this.lose();
+  }
+
+  /** Listens to an event, starting with its present value. Returns the way to stop. */
+  on<N extends EventName>(name: N, listener: Listener<N>): () => void {
+    const listeners = this.listeners.get(name) ?? new Set();
+    this.listeners.set(name, listeners.add(listener));
+    if (isTopic(name) && listeners.size === 1) this.subscribe();
+    const present = this.latest[name];
+    if (present) listener(present);
+    return () => {
+      if (!listeners.delete(listener) || !isTopic(name) || listeners.size > 0) return;
+      delete this.latest[name];
+      this.subscribe();
+    };
+  }
+
+  /** Runs any command of the API. A refusal is thrown as a `HoloseatError`. */
+  call<N extends CommandName>(
+    name: N,
+    ...[input]: Record<string, never> extends Input<N> ? [Input<N>?] : [Input<N>]
+  ): Promise<Output<N>> {
+    return request(this, name, input);
+  }
+
+  async setEnabled(enabled: boolean): Promise<void> {
+    await this.call('set_enabled', { enabled });
+  }
+
+  async setConfiguration(configuration: Configuration): Promise<void> {
+    await this.call('set_configuration', { configuration });
+  }
+
+  /** Waits for the rider to hold the Enable button, then uses the token and returns it for keeping. */
+  async pair(name: string): Promise<string> {
+    const { token } = await this.call('pair', { name });
+    this.token = token;
+    if (this.started) this.stream.open();
+    return token;
+  }
+
+  protected openSocket(url: string): Socket {
+    return new WebSocket(url);
+  }
+
+  private subscribe(): void {
+    this.stream.send({
+      event_name: 'subscribe',
+      data: { topics: TOPICS.filter((topic) => this.listeners.get(topic)?.size) },
+    });
+  }
+
+  private receive({ event_name, data }: GatewayEvent): void {
+    if (event_name === 'reply') return;
+    if (event_name === 'message' && data.type === 'controller_version') this.subscribe();
+    this.emit(event_name, data);
+    // The configuration ends the greeting.
+    if (event_name === 'configuration' && !this.connected) this.emit('connection', { connected: true });
+  }
+
+  /** A game must not walk on with the last cadence it heard. */
+  private lose(): void {
+    if (this.cadence) this.emit('cadence', { cadence: 0 });
+    if (this.connected) this.emit('enabled', { state: 'disconnected' });
+    if (this.latest.connection?.connected !== false) this.emit('connection', { connected: false });
+  }
+
+  private emit<N extends EventName>(name: N, data: ClientEvents[N]): void {
+    if (!MOMENTARY.includes(name)) this.latest[name] = data;
+    for (const listener of [...(this.listeners.get(name) ?? [])]) (listener as Listener<N>)(data);
+  }
+}

@@ -1,0 +1,34 @@
+import type { FastifyInstance } from 'fastify';
+import { splitRoute } from '../protocol/commands/command.js';
+import { COMMANDS, commandNamed } from '../protocol/commands/index.js';
+import { invalidField, isObject } from '../protocol/validate.js';
+import type { RemoteController } from './thread/remote.js';
+
+/** Gives each command its routes. */
+export function addRest(app: FastifyInstance, controller: RemoteController): void {
+  for (const name of Object.keys(COMMANDS).map(commandNamed)) {
+    const { routes, access, produces, consumes } = COMMANDS[name];
+    if (consumes) continue;
+    for (const { method, path } of routes.map(splitRoute)) {
+      app.route({
+        method,
+        url: path,
+        config: { access },
+        async handler({ body = {}, query, params, role }, reply) {
+          if (!isObject(body)) throw invalidField('the body', 'must be a JSON object');
+          const input = { ...(query as object), ...body, ...(params as object) };
+          const result = await controller.run(name, input, role, (withdraw) => reply.raw.on('close', withdraw));
+          if (isObject(result) && 'ok' in result && result.ok === false) reply.code(503);
+          if (produces) reply.type(`${produces}; charset=utf-8`);
+          return reply.header('Cache-Control', 'no-store').send(result);
+        },
+      });
+    }
+  }
+
+  let description: string | undefined;
+  app.get('/api/openapi.json', { config: { access: 'read' } }, async (_, reply) => {
+    description ??= JSON.stringify((await import('./openapi.js')).openApi());
+    return reply.type('application/json').send(description);
+  });
+}

@@ -1,0 +1,72 @@
+import type { AddressInfo } from 'node:net';
+import { hostname } from 'node:os';
+import type { FastifyInstance } from 'fastify';
+import { Gate } from '../access/gate.js';
+import { isLoopback } from '../access/visitor.js';
+import { hostNameFor } from '../protocol/discovery.js';
+import { errnoOf, messageOf } from '../protocol/errors.js';
+import type { Advertiser } from './advertiser.js';
+import { Clients } from './clients.js';
+import { createHttp } from './http.js';
+import { addRest } from './rest.js';
+import { attachSocketIo } from './socket-io.js';
+import type { NetworkSetup } from './thread/contract.js';
+import type { RemoteController } from './thread/remote.js';
+import { addWebSocket } from './websocket.js';
+
+const LISTEN_CAUSES: Readonly<Record<string, string>> = {
+  EADDRINUSE: 'the port is in use; stop the other program or choose another --port',
+  EACCES: 'permission is denied; choose a --port above 1023',
+  EADDRNOTAVAIL: 'this machine has no such address; check --host',
+  ENOTFOUND: 'no such host; check --host',
+};
+
+async function listen(app: FastifyInstance, { host, port }: NetworkSetup): Promise<AddressInfo> {
+  try {
+    await app.listen({ host, port });
+    return app.server.address() as AddressInfo;
+  } catch (error) {
+    const cause = LISTEN_CAUSES[errnoOf(error) ?? ''] ?? messageOf(error);
+    throw new Error(`cannot listen on ${host} port ${port}: ${cause}`, { cause: error });
+  }
+}
+
+/** Runs every network carrier until the controller says stop. */
+export async function runNetwork(setup: NetworkSetup, controller: RemoteController): Promise<void> {
+  const machine = hostname();
+  const fixedNames = [machine, `${machine}.local`, setup.host, ...setup.hostNames].map((name) => name.toLowerCase());
+  let { identity } = setup;
+  const gate = new Gate(setup.access, setup.tokenHashes, () => [hostNameFor(identity.number), ...fixedNames]);
+  const clients = new Clients(gate, controller);
+  const stopped = new Promise<void>((resolve) => {
+    controller.listen((notice) => {
+      if (notice.kind === 'event') return clients.broadcast(notice.event);
+      if (notice.kind === 'stop') return resolve();
+      gate.tokenHashes = notice.tokenHashes;
+      clients.review();
+    });
+  });
+
+  const app = await createHttp(gate);
+  await addWebSocket(app, clients);
+  addRest(app, controller);
+  const closeSocketIo = attachSocketIo(app.server, gate, clients);
+  const bound = await listen(app, setup);
+  controller.tell({ kind: 'listening', port: bound.port });
+
+  let advertiser: Advertiser | undefined;
+  if (!isLoopback(bound.address)) {
+    const { Advertiser } = await import('./advertiser.js');
+    advertiser = new Advertiser({
+      bound,
+      access: setup.access,
+      identity,
+      onNamed: (named) => controller.tell({ kind: 'named', identity: (identity = named) }),
+    });
+    advertiser.start();
+  }
+
+  await stopped;
+  closeSocketIo();
+  await advertiser?.stop();
+}

@@ -1,0 +1,53 @@
+import type { MessagePort } from 'node:worker_threads';
+import type { Role } from '../../access/rules.js';
+import type { CommandName, Output } from '../../protocol/commands/index.js';
+import { HoloseatError } from '../../protocol/errors.js';
+import type { ToController, ToNetwork } from './contract.js';
+
+/** Keeps a flood from piling up in front of the pedal thread. */
+const MAX_UNANSWERED = 512;
+
+export type Notice = Exclude<ToNetwork, { id: number }>;
+
+/** Given the way to withdraw a request, it calls that when the caller goes away. */
+export type OnGone = (withdraw: () => void) => void;
+
+/** The controller, as the network thread sees it. */
+export class RemoteController {
+  private readonly unanswered = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  private lastId = 0;
+
+  constructor(private readonly port: MessagePort) {}
+
+  listen(onNotice: (notice: Notice) => void): void {
+    this.port.on('message', (message: ToNetwork) => {
+      if (!('id' in message)) return onNotice(message);
+      const request = this.unanswered.get(message.id);
+      this.unanswered.delete(message.id);
+      if (message.kind === 'result') request?.resolve(message.result);
+      else request?.reject(HoloseatError.from(message.refusal));
+    });
+  }
+
+  tell(message: ToController): void {
+    this.port.postMessage(message);
+  }
+
+  run<N extends CommandName>(name: N, data: unknown, role: Role, onGone?: OnGone): Promise<Output<N>> {
+    return new Promise((resolve, reject) => {
+      if (this.unanswered.size >= MAX_UNANSWERED) {
+        throw new HoloseatError('too_many', 'too many requests at once; slow down', { retryAfterS: 1 });
+      }
+      const id = ++this.lastId;
+      try {
+        this.tell({ kind: 'run', id, name, data, role });
+      } catch {
+        throw new HoloseatError('invalid', 'data is nested too deeply');
+      }
+      this.unanswered.set(id, { resolve, reject });
+      onGone?.(() => {
+        if (this.unanswered.has(id)) this.tell({ kind: 'abort', id });
+      });
+    });
+  }
+}

@@ -1,0 +1,125 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import type { Bus } from '../../controller/bus.js';
+import type { Dispatcher } from '../../controller/dispatcher.js';
+import type { Pairing } from '../../controller/pairing.js';
+import { httpUrl } from '../../protocol/discovery.js';
+import { messageOf, refusalOf } from '../../protocol/errors.js';
+import type { Store } from '../../storage/store.js';
+import type { Identity, NetworkSetup, ToController, ToNetwork } from './contract.js';
+import { newIdentity } from './identity.js';
+
+const FIRST_RESTART_MS = 200;
+const LAST_RESTART_MS = 5000;
+const STOP_LIMIT_MS = 3000;
+
+/** Left alone, V8 sizes these for a server. A leak then ends this thread, which restarts, rather than the process. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 3, maxOldGenerationSizeMb: 64 };
+
+interface Parts {
+  program: URL;
+  dispatcher: Dispatcher;
+  bus: Bus;
+  options: Pick<NetworkSetup, 'host' | 'port' | 'access' | 'hostNames'>;
+  pairings: Store<Pairing[]>;
+  identity: Store<Identity | null>;
+  log: (line: string) => void;
+}
+
+/** Runs the network thread from the main one: answers its requests, and restarts it while pedalling goes on. */
+export class NetworkSupervisor {
+  restarts = 0;
+  private worker: Worker | undefined;
+  /** Kept for restarts, since `--port 0` would otherwise move. */
+  private port: number | undefined;
+  private restartMs = FIRST_RESTART_MS;
+  private timer: NodeJS.Timeout | undefined;
+  private stopping = false;
+  private identity: Identity | undefined;
+
+  constructor(private readonly parts: Parts) {}
+
+  /** Gives the address. Only a first start that fails is an error: that is a mistake in the options. */
+  async start(): Promise<string> {
+    const { bus, pairings, options } = this.parts;
+    bus.listen((event) => this.send({ kind: 'event', event }));
+    pairings.listeners.add(() => this.send({ kind: 'tokens', tokenHashes: this.tokenHashes }));
+    return httpUrl(options.host, await new Promise((resolve, reject) => this.spawn(resolve, reject)));
+  }
+
+  async stop(): Promise<void> {
+    this.stopping = true;
+    clearTimeout(this.timer);
+    const { worker } = this;
+    if (!worker) return;
+    this.send({ kind: 'stop' });
+    await once(worker, 'exit', { signal: AbortSignal.timeout(STOP_LIMIT_MS) }).catch(() => worker.terminate());
+  }
+
+  private get tokenHashes(): string[] {
+    return this.parts.pairings.value.map((pairing) => pairing.tokenSha256);
+  }
+
+  private send(message: ToNetwork): void {
+    this.worker?.postMessage(message);
+  }
+
+  private keep(identity: Identity): void {
+    this.identity = identity;
+    // A failure shows in health, and the name holds until the next start.
+    if (this.parts.identity.value?.number !== identity.number)
+      this.parts.identity.update(() => identity).catch(() => {});
+  }
+
+  private spawn(onListening: (port: number) => void, onFailure: (error: Error) => void): void {
+    const { program, options, log } = this.parts;
+    const identity = (this.identity ??= this.parts.identity.value ?? newIdentity());
+    const workerData: NetworkSetup = {
+      ...options,
+      port: this.port ?? options.port,
+      identity,
+      tokenHashes: this.tokenHashes,
+    };
+    const worker = (this.worker = new Worker(program, { workerData, resourceLimits: HEAP_LIMITS }));
+    const running = new Map<number, AbortController>();
+    let cause = 'it exited';
+
+    worker.on('message', (message: ToController) => {
+      if (message.kind === 'run') void this.run(worker, message, running);
+      else if (message.kind === 'abort') running.get(message.id)?.abort();
+      else if (message.kind === 'named') this.keep(message.identity);
+      else {
+        this.restartMs = FIRST_RESTART_MS;
+        onListening((this.port = message.port));
+      }
+    });
+    worker.on('error', (error) => (cause = messageOf(error)));
+    worker.on('exit', () => {
+      this.worker = undefined;
+      for (const request of running.values()) request.abort();
+      if (this.stopping) return;
+      if (this.port === undefined) return onFailure(new Error(cause));
+      log(`the network thread stopped (${cause}); restarting it`);
+      this.restarts++;
+      this.timer = setTimeout(() => this.spawn(onListening, onFailure), this.restartMs);
+      this.restartMs = Math.min(this.restartMs * 2, LAST_RESTART_MS);
+    });
+  }
+
+  private async run(
+    worker: Worker,
+    { id, name, data, role }: Extract<ToController, { kind: 'run' }>,
+    running: Map<number, AbortController>,
+  ): Promise<void> {
+    const request = new AbortController();
+    running.set(id, request);
+    try {
+      const result = await this.parts.dispatcher.run(name, data, { role, request });
+      worker.postMessage({ kind: 'result', id, result } satisfies ToNetwork);
+    } catch (error) {
+      worker.postMessage({ kind: 'refusal', id, refusal: refusalOf(error) } satisfies ToNetwork);
+    } finally {
+      running.delete(id);
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { fileURLToPath } from 'node:url';
+import { tempFolder } from './folder.js';
+import { until } from './until.js';
+
+export const HOLOSEAT = fileURLToPath(new URL('../../dist/bin/holoseat.js', import.meta.url));
+
+/** Runs a program to its end: `{ code, stdout, stderr }`. */
+export const runProgram = ([program, ...args], options = {}) =>
+  new Promise((resolve) => {
+    execFile(program, args, options, (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }));
+  });
+
+/** Runs `holoseat ...args` to its end. */
+export const holoseat = (...args) => runProgram([process.execPath, HOLOSEAT, ...args]);
+
+/** One HTTP request with any headers, Host included: `{ status, headers, body }`. A string or Buffer body goes as it is. */
+export async function http(url, method, body, headers = {}) {
+  const bytes = body === undefined || typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
+  const length =
+    bytes === undefined ? {} : { 'content-type': 'application/json', 'content-length': Buffer.byteLength(bytes) };
+  const [response] = await once(
+    request(url, { method, headers: { ...length, ...headers }, agent: false }).end(bytes),
+    'response',
+  );
+  const text = Buffer.concat(await response.toArray()).toString();
+  const isJson = response.headers['content-type']?.includes('json');
+  return { status: response.statusCode, headers: response.headers, body: isJson ? JSON.parse(text) : text };
+}
+
+/**
+ * Starts the built gateway on a free port with its own data folder, and kills it when `t` ends.
+ * `prefix` is a command to run it under, which must exec it; `nodeArgs` go to Node.
+ */
+export async function startGateway(
+  t,
+  args = [],
+  { dataDir = tempFolder(), port = 0, prefix = [], nodeArgs = [], env } = {},
+) {
+  const serve = [HOLOSEAT, 'serve', '--port', String(port), '--data-dir', dataDir, ...args];
+  const [program, ...rest] = [...prefix, process.execPath, ...nodeArgs, ...serve];
+  const child = spawn(program, rest, { stdio: ['ignore', 'pipe', 'pipe'], env: { ...process.env, ...env } });
+  const exited = once(child, 'exit');
+  const gateway = {
+    child,
+    dataDir,
+    output: '',
+    url: '',
+    /** `api('PUT', '/api/main/enabled', { enabled: false })` */
+    api: (method, path, body, headers) => http(gateway.url + path, method, body, headers),
+    /** The body of a GET. */
+    get: async (path) => (await gateway.api('GET', path)).body,
+    /** Gives the exit code. */
+    async stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return (await exited)[0];
+    },
+  };
+  t.teardown(() => gateway.stop('SIGKILL'));
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (gateway.output += text));
+  gateway.url = await until(
+    () => {
+      if (child.exitCode !== null) throw new Error(`the gateway exited: ${gateway.output}`);
+      return /is at (\S+)\n/.exec(gateway.output)?.[1];
+    },
+    'the gateway to listen',
+    60_000,
+  );
+  return gateway;
+}
+
+/** The simulator with its rider at rest and its Feather connected. `pedal(rpm)` moves the rider. */
+export async function startSimulator(t, args = [], options = {}) {
+  const gateway = await startGateway(t, ['--simulate', ...args], options);
+  gateway.pedal = (cadence) => gateway.api('PUT', '/api/simulator', { cadence });
+  /** Waits until the virtual Feather holds just these `KeyboardEvent.code` names. */
+  gateway.holds = (...keys) =>
+    until(async () => String((await gateway.get('/api/simulator')).hid.keys) === String(keys), `the keys [${keys}]`);
+  await gateway.pedal(0);
+  await until(
+    async () => (await gateway.get('/api/main/cadence')).cadence === 0 && (await gateway.get('/api/health')).ok,
+  );
+  await gateway.holds();
+  return gateway;
+}
