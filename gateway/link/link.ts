@@ -92,7 +92,8 @@ export class Link implements Coprocessor {
     this.beatAfter(givenUp ? IDLE_BEAT_MS : BUSY_BEAT_MS);
     if (givenUp && this.wire.reopenIfBlocked()) return;
     if (givenUp) this.part(disconnected(SILENT));
-    this.wire.send();
+    // After a stall, whatever else is overdue goes first: it may let go of what this beat would press again.
+    setImmediate(() => this.wire.send());
   }
 
   private receive(message: Buffer | undefined): void {
@@ -109,6 +110,7 @@ export class Link implements Coprocessor {
   private follow(status: StatusMessage): void {
     const { id, joined } = this.session;
     const events = this.session.hear(status);
+    if (id === NO_SESSION) this.unansweredBeats = 0;
     this.counters.featherBadFrames = status.badFrames;
     if (this.session.joined && !joined) {
       if (this.everJoined) this.counters.reconnects++;
