@@ -1,0 +1,61 @@
+import { execFile, execFileSync, spawn } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import t from 'tap';
+import { made, ROOT } from '../rig/build.js';
+import { tempFolder } from '../support/folder.js';
+import { needsRoot } from '../support/root.js';
+import { until } from '../support/until.js';
+import { serveBootloader } from './bootloader.js';
+
+t.setTimeout(300_000);
+const hex = await made('coprocessor', 'build/holoseat.hex');
+const run = promisify(execFile);
+const root = needsRoot('to mount a stand-in for /sys/class/tty');
+
+/** A pty that a stand-in for /sys/class/tty lists as a Feather. */
+async function usbSerial(t, ttys, name) {
+  const link = join(tempFolder(), name);
+  const socat = spawn('socat', [`PTY,raw,echo=0,link=${link}`, 'STDIO']);
+  t.teardown(() => socat.kill());
+  await until(() => existsSync(link));
+  const path = readlinkSync(link);
+  const setProduct = (id) => writeFileSync(join(ttys, name, 'idProduct'), `${id}\n`);
+  mkdirSync(join(ttys, name, 'device'), { recursive: true });
+  writeFileSync(join(ttys, name, 'uevent'), `DEVNAME=${path.replace('/dev/', '')}\n`);
+  writeFileSync(join(ttys, name, 'idVendor'), '239a\n');
+  setProduct('800c');
+  return { path, setProduct, flash: serveBootloader(socat.stdout, socat.stdin) };
+}
+
+const SCRIPT = 'mount --bind "$0" /sys/class/tty && exec scripts/flash-feather "$@"';
+const flashFeather = (ttys, ...args) => run('unshare', ['--mount', 'sh', '-c', SCRIPT, ttys, ...args], { cwd: ROOT });
+
+t.test('the script asks for the bootloader at 1200 baud, and avrdude writes the image', root, async (t) => {
+  const ttys = tempFolder();
+  const feather = await usbSerial(t, ttys, 'ttyACM0');
+  const flashing = flashFeather(ttys);
+  await until(async () => (await run('stty', ['-F', feather.path, 'speed'])).stdout === '1200\n');
+  feather.setProduct('000c');
+  t.match((await flashing).stdout, /is flashed/);
+
+  const binary = join(tempFolder(), 'holoseat.bin');
+  execFileSync('avr-objcopy', ['-I', 'ihex', '-O', 'binary', hex, binary]);
+  const image = readFileSync(binary);
+  t.ok(image.length > 4096 && image.length <= 28_672, `${image.length} bytes`);
+  t.ok(feather.flash.subarray(0, image.length).equals(image));
+});
+
+t.test('it does not guess between Feathers, and names a wrong port', root, async (t) => {
+  const ttys = tempFolder();
+  await Promise.all(['ttyACM0', 'ttyACM1'].map((name) => usbSerial(t, ttys, name)));
+  await t.rejects(flashFeather(ttys), { code: 1, stderr: /^flash-feather: there are several Feathers .*\n$/ });
+  await t.rejects(flashFeather(ttys, join(ttys, 'none')), { code: 1, stderr: /none is not a serial port/ });
+});
+
+t.test('a build without the AVR tools says what to install', async (t) => {
+  await t.rejects(run('make', ['-C', join(ROOT, 'coprocessor'), `ARDUINO=${tempFolder()}`]), {
+    stderr: /apt-get install gcc-avr avr-libc arduino-core-avr/,
+  });
+});

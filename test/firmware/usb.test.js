@@ -1,0 +1,99 @@
+// The shipped firmware with a PC that sleeps, stops polling, resets the bus or wants the bootloader.
+import t from 'tap';
+import { REST } from '#gateway/hid/state.js';
+import { S, W } from '../link/frames.js';
+import { KEY } from '../rig/pc.js';
+import { stepped } from './stepped.js';
+
+t.setTimeout(300_000);
+const keysIn = (reports) => reports.filter(({ device }) => device === 'keyboard').map(({ keys }) => keys);
+const HID_INTERFACE = 2;
+const setBaud = (baud) => [0x21, 0x20, 0, 0, 0, 0, 7, 0, baud & 0xff, baud >> 8, 0, 0, 0, 0, 8];
+const setDtr = (high) => [0x21, 0x22, Number(high), 0, 0, 0, 0, 0];
+
+function restartsOf(feather) {
+  const restarts = [];
+  feather.on('restart', (intoBootloader) => restarts.push(intoBootloader ? 'bootloader' : 'firmware'));
+  return restarts;
+}
+
+t.test('a key let go while the PC sleeps is released when it wakes, and pedalling does not wake it', async (t) => {
+  const { feather, pc, status, hold, news } = await stepped(t);
+  feather.on('wakeup', () => t.fail('woke the PC'));
+  await hold(W, 100);
+  await feather.setSuspended(true);
+  await hold(S, 200);
+  await hold(REST, 200);
+  t.same([status().usb, pc.keys], ['suspended', [KEY.w]]);
+  news();
+  await feather.setSuspended(false);
+  await hold(REST, 100);
+  t.same([status().usb, keysIn(news())], ['configured', [[]]]);
+});
+
+t.test('a key that is still held is sent again after a resume and after a bus reset', async (t) => {
+  const { feather, pc, hold, news } = await stepped(t);
+  await hold(W, 100);
+  news();
+  await Promise.all([feather.setSuspended(true), feather.run(20), feather.setSuspended(false)]);
+  await hold(W, 100);
+  t.same(keysIn(news()), [[KEY.w]]);
+  await feather.resetBus();
+  t.same(pc.keys, []);
+  await hold(W, 100);
+  t.same(pc.keys, [KEY.w]);
+});
+
+t.test('a PC that is not polling blocks nothing, and later gets no stale key or stored-up motion', async (t) => {
+  const { feather, pc, status, send, hold, news } = await stepped(t);
+  const restarts = restartsOf(feather);
+  news();
+  await feather.setPolling(false);
+  const answered = [];
+  for (let round = 1; round <= 60; round++) {
+    await send({ ...(round % 2 ? W : S), mouseX: 10_000 });
+    answered.push(status().sequence === round);
+  }
+  t.notOk(answered.includes(false), 'every frame is answered within 10 ms');
+  await hold({ ...REST, mouseX: 10_000 }, 100);
+  await feather.setPolling(true);
+  await feather.run(10);
+  t.same([keysIn(news()), restarts], [[[]], []]);
+  t.ok(pc.mouse.x > 0 && pc.mouse.x < 700, `moved ${pc.mouse.x}`);
+});
+
+t.test('GET_REPORT gives the current state', async (t) => {
+  const { feather, pc, send } = await stepped(t);
+  const getReport = (id) => feather.control([0xa1, 0x01, id, 1, HID_INTERFACE, 0, 64, 0]);
+  await send(W);
+  t.match(pc.decode(await getReport(1), {}), { keys: [KEY.w] });
+  t.equal(await getReport(9), undefined);
+});
+
+t.test('the watchdog restarts a hung Feather, which lets go within 500 ms', async (t) => {
+  const { feather, pc, status, send } = await stepped(t);
+  const restarts = restartsOf(feather);
+  await send(W);
+  await Promise.all([feather.hang(), feather.run(490)]);
+  t.same([restarts, pc.attached, pc.keys, status().session], [['firmware'], true, [], 0]);
+  await send(S);
+  t.same(pc.keys, [KEY.s]);
+});
+
+t.test('closing the USB serial port at 1200 baud starts the bootloader', async (t) => {
+  const { feather, hold } = await stepped(t);
+  const restarts = restartsOf(feather);
+  for (const request of [setBaud(9600), setDtr(true), setDtr(false)]) await feather.control(request);
+  await hold(W, 600);
+  t.same(restarts, [], 'not at another rate');
+
+  for (const request of [setBaud(1200), setDtr(false), setDtr(true)]) await feather.control(request);
+  await hold(W, 600);
+  t.same(restarts, [], 'nor when DTR only flickers');
+  await Promise.all([feather.hang(), feather.run(400)]);
+  t.same(restarts, ['firmware'], 'which leaves the watchdog on');
+
+  for (const request of [setBaud(1200), setDtr(true), setDtr(false)]) await feather.control(request);
+  await hold(W, 600);
+  t.same(restarts, ['firmware', 'bootloader']);
+});
