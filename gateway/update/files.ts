@@ -2,6 +2,7 @@ import { closeSync, fchmodSync, fsyncSync, openSync, readFileSync, renameSync, w
 import { dirname } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { errnoOf, HoloseatError, messageOf } from '../protocol/errors.js';
+import { parseJson } from '../protocol/validate.js';
 import { decodeText } from '../text/decode.js';
 
 /** A failed system call in plain words, such as "no such file or directory". */
@@ -22,11 +23,7 @@ export function readTextIfAny(path: string): string | undefined {
 
 export function readJsonIfAny(path: string): unknown {
   const text = readTextIfAny(path);
-  try {
-    return text?.trim() ? JSON.parse(text) : undefined;
-  } catch (error) {
-    throw new HoloseatError('invalid', `${path} is not JSON: ${messageOf(error)}`);
-  }
+  return text?.trim() ? parseJson(text, path) : undefined;
 }
 
 export function syncFolder(path: string): void {
@@ -43,9 +40,11 @@ export function renameDurably(from: string, to: string): void {
   syncFolder(dirname(to));
 }
 
+export const draftOf = (path: string): string => `${path}.new`;
+
 /** After a power cut the file holds either its old text or all of the new. Everyone may read it. */
 export function replaceDurably(path: string, text: string): void {
-  const fd = openSync(`${path}.new`, 'w');
+  const fd = openSync(draftOf(path), 'w');
   try {
     fchmodSync(fd, 0o644);
     writeFileSync(fd, text);
@@ -53,5 +52,5 @@ export function replaceDurably(path: string, text: string): void {
   } finally {
     closeSync(fd);
   }
-  renameDurably(`${path}.new`, path);
+  renameDurably(draftOf(path), path);
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { HoloseatError } from '../protocol/errors.js';
+import { HoloseatError, messageOf } from '../protocol/errors.js';
+import { validate } from '../protocol/validate.js';
 import { readJsonIfAny } from './files.js';
 import type { Layout } from './layout.js';
 
@@ -7,7 +8,7 @@ const seconds = (byDefault: number): z.ZodMiniDefault<z.ZodMiniNumber> =>
   z._default(z.number().check(z.minimum(0), z.maximum(86_400)), byDefault);
 
 const UpdateFile = z.strictObject({
-  feed: z.optional(z.string().check(z.regex(/^https?:\/\//i))),
+  feed: z.optional(z.string().check(z.regex(/^https?:\/\//i, 'must start with http:// or https://'))),
   /** How long no ride must be under way before a switch. */
   restS: seconds(10),
   /** How long a gateway must fail to answer before it is taken to have no rider. */
@@ -26,14 +27,12 @@ const GatewayFile = z.object({
 export type Settings = z.infer<typeof UpdateFile> & { gateway: z.infer<typeof GatewayFile> };
 
 function read<T>(path: string, schema: z.ZodMiniType<T>): T {
-  const result = schema.safeParse(readJsonIfAny(path) ?? {});
-  if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  const cause =
-    issue?.code === 'unrecognized_keys'
-      ? `unknown setting "${issue.keys[0]}"`
-      : `${issue?.path.join('.') || 'its content'} is not valid`;
-  throw new HoloseatError('invalid', `${path}: ${cause}; see docs/updates.md`);
+  const content = readJsonIfAny(path) ?? {};
+  try {
+    return validate(schema, content, 'the file');
+  } catch (error) {
+    throw new HoloseatError('invalid', `${path}: ${messageOf(error)}`);
+  }
 }
 
 export function readSettings(layout: Layout): Settings {

@@ -4,7 +4,7 @@ import { errnoOf, HoloseatError } from '../protocol/errors.js';
 import { ENTRY, foldersOf, unpackedBytes, type Manifest } from './bundle/manifest.js';
 import { unpack } from './bundle/unpack.js';
 import type { OpenBundle } from './bundle/verify.js';
-import { renameDurably } from './files.js';
+import { draftOf, renameDurably } from './files.js';
 import type { Layout } from './layout.js';
 import { readRunning } from './running.js';
 import { FACTORY, isReleaseId, readState } from './state.js';
@@ -29,6 +29,7 @@ function discard(layout: Layout, id: string): void {
 /** Removes what a killed updater left, and every release that nothing needs. Call it with the lock held. */
 export function prune(layout: Layout): void {
   for (const name of [SPOOL, INCOMING, OUTGOING]) remove(join(layout.store, name));
+  remove(draftOf(layout.state));
   const { current, previous } = readState(layout);
   const needed = [FACTORY, current, previous, readRunning(layout)?.id];
   for (const name of readdirSync(layout.store)) if (isReleaseId(name) && !needed.includes(name)) discard(layout, name);

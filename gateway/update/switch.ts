@@ -13,8 +13,7 @@ const LONGEST_RIDE_S = 4 * 3600;
 /** Makes `state.current` run, and waits for it to answer, so that whoever sees the job end finds it there. */
 async function restore(layout: Layout, watch: GatewayWatch, state: State): Promise<UpdateOutcome> {
   writeState(layout, { ...state, phase: 'restoring' });
-  await watch.restart();
-  await watch.judge(state.current, undefined, 0);
+  await watch.restartAndWait();
   return state.last as UpdateOutcome;
 }
 

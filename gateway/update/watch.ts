@@ -44,8 +44,17 @@ export class GatewayWatch {
     await promisify(execFile)('systemctl', ['restart', '--no-block', 'holoseat.service']);
   }
 
+  /** Restarts, and waits for at most a trial's length until the gateway answers again. */
+  async restartAndWait(): Promise<void> {
+    const endS = nowS() + this.settings.trialS;
+    const oldPid = readRunning(this.layout)?.pid;
+    await this.restart();
+    const isBack = async (): Promise<unknown> => readRunning(this.layout)?.pid !== oldPid && this.health();
+    while (nowS() < endS && !(await isBack())) await this.pause();
+  }
+
   /** Watches release `id` start, and says why it failed, unless it stays as healthy as `before` for long enough. */
-  async judge(id: string, before: Health | undefined, steadyS = this.settings.steadyS): Promise<string | undefined> {
+  async judge(id: string, before: Health | undefined): Promise<string | undefined> {
     const endS = nowS() + this.settings.trialS;
     let firstPid: number | undefined;
     let healthySinceS: number | undefined;
@@ -59,7 +68,7 @@ export class GatewayWatch {
       }
       if (fault && nowS() > endS) return fault;
       healthySinceS = fault ? undefined : (healthySinceS ?? nowS());
-      if (healthySinceS !== undefined && nowS() - healthySinceS >= steadyS) return undefined;
+      if (healthySinceS !== undefined && nowS() - healthySinceS >= this.settings.steadyS) return undefined;
       await this.pause();
     }
   }
