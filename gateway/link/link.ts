@@ -92,8 +92,8 @@ export class Link implements Coprocessor {
     this.beatAfter(givenUp ? IDLE_BEAT_MS : BUSY_BEAT_MS);
     if (givenUp && this.wire.reopenIfBlocked()) return;
     if (givenUp) this.part(disconnected(SILENT));
-    // After a stall, whatever else is overdue goes first: it may let go of what this beat would press again.
-    setImmediate(() => this.wire.send());
+    // After a stall, overdue work gets a whole turn of the loop first: it may let go of what this would press again.
+    setImmediate(() => setImmediate(() => this.wire.send()));
   }
 
   private receive(message: Buffer | undefined): void {

@@ -1,4 +1,5 @@
 import t from 'tap';
+import { Alarm } from '#gateway/controller/alarm.js';
 import { REST } from '#gateway/hid/state.js';
 import { frame } from '#gateway/link/framing.js';
 import { NoCoprocessor } from '#gateway/link/none.js';
@@ -87,7 +88,7 @@ t.test("the gateway's own stall is not blamed on the Feather, and presses nothin
     link.set(W, 'on');
     await time.pass(100);
     const before = seen.written.length;
-    setTimeout(() => link.set(REST, 'on'), 150);
+    new Alarm(() => link.set(REST, 'on')).set(performance.now() + 150);
     await time.stall(stallMs);
     await time.pass(100);
     t.notOk(seen.written.slice(before).some(({ state }) => state.keys.length > 0));

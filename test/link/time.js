@@ -9,7 +9,10 @@ export function linkTime(t) {
   performance.now = () => time.nowMs;
   t.teardown(() => delete performance.now);
   return {
-    pass: (ms) => time.pass(ms, STEP_MS),
+    async pass(ms) {
+      // A beat takes two turns of the event loop.
+      for (let left = ms; await time.pass(0), left > 0; left -= STEP_MS) await time.pass(STEP_MS, STEP_MS);
+    },
     /** The process stands still; overdue timers then fire back to back. */
     stall(ms) {
       time.nowMs += ms;
