@@ -33,7 +33,10 @@ function isHarmless(action: Action | undefined): boolean {
 /** The sides that `next` leaves as they are. One side is held at a time, so a guest cannot add to their keys. */
 function untouchedSides(live: Configuration, next: Configuration): string[] {
   const hasOtherInputs = actionsIn(next).some(({ field }) => !SIDES.some((side) => field.startsWith(side)));
-  return hasOtherInputs ? [] : SIDES.filter((side) => isDeepStrictEqual(live[side], next[side]));
+  // Changing or dropping the lean section can bring in its default keys.
+  return hasOtherInputs || !isDeepStrictEqual(live.lean, next.lean)
+    ? []
+    : SIDES.filter((side) => isDeepStrictEqual(live[side], next[side]));
 }
 
 /** Refuses a change of configuration by which an unpaired caller would send anything but harmless actions. */

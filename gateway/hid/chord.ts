@@ -2,7 +2,7 @@ import { actionOf, type Action, type Device, type Way } from '../protocol/action
 import { FIRST_MODIFIER } from '../protocol/keys.js';
 import { AXIS_MAX, DPAD, mergeStates, REST, type HidState } from './state.js';
 
-const FULL_MOUSE_COUNTS_PER_S = 600;
+export const FULL_MOUSE_COUNTS_PER_S = 600;
 
 function along(way: Way, size: number): { x: number; y: number } {
   // Subtracting from 0, unlike negating, never gives -0.

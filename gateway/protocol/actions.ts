@@ -6,7 +6,7 @@ export type Device = (typeof DEVICES)[number];
 /** Keys in one USB keyboard report, besides modifiers. */
 export const MAX_KEYS = 6;
 
-const WAYS = ['up', 'down', 'left', 'right'] as const;
+export const WAYS = ['up', 'down', 'left', 'right'] as const;
 export type Way = (typeof WAYS)[number];
 
 /** What an action's name means. Every rule about actions looks at this, so no spelling can slip past one. */

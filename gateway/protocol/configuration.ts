@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { chordProblem, DEVICES, type Device } from './actions.js';
+import { type Chord, joypadSection, leanSection, steeringChords } from './steering-sections.js';
 import { fieldName, isObject, label, lenient, lowerCase, wholeNumber } from './validate.js';
 
 export const MAX_RESPONSES = 16;
@@ -49,7 +50,17 @@ const directionSchema = z
     }
   });
 
-export const configurationSchema = z.strictObject({ name: label, forward: directionSchema, reverse: directionSchema });
+export const configurationSchema = z
+  .strictObject({
+    name: label,
+    forward: directionSchema,
+    reverse: directionSchema,
+    joypad: z.optional(joypadSection),
+    lean: z.optional(leanSection),
+  })
+  .check((context) => {
+    for (const { device, actions, path } of steeringChords(context.value)) checkChord(context, device, actions, path);
+  });
 
 export type CadenceResponse = z.output<typeof responseSchema>;
 export type Direction = z.output<typeof directionSchema>;
@@ -82,14 +93,21 @@ export interface ActionUse {
   name: string;
 }
 
+const responseChords = (configuration: Configuration): Chord[] =>
+  SIDES.flatMap((side) =>
+    configuration[side].responses.map(({ actions }, response) => ({
+      path: [side, 'responses', response, 'actions'],
+      device: configuration[side].hid,
+      actions,
+    })),
+  );
+
 /** Every action that a configuration can send to the PC. The access rules rely on this list being whole. */
 export const actionsIn = (configuration: Configuration): ActionUse[] =>
-  SIDES.flatMap((side) =>
-    configuration[side].responses.flatMap(({ actions }, response) =>
-      actions.map((name, index) => ({
-        field: fieldName([side, 'responses', response, 'actions', index]),
-        device: configuration[side].hid,
-        name,
-      })),
-    ),
+  [...responseChords(configuration), ...steeringChords(configuration)].flatMap(({ path, device, actions }) =>
+    actionList(actions).map((name, index) => ({
+      field: fieldName(typeof actions === 'string' ? path : [...path, index]),
+      device,
+      name,
+    })),
   );

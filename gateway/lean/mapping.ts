@@ -1,0 +1,39 @@
+import { chordState } from '../hid/chord.js';
+import { AXIS_MAX, type HidState, REST } from '../hid/state.js';
+import type { Configuration } from '../protocol/configuration.js';
+import { usageOf } from '../protocol/keys.js';
+import { LEAN_DEFAULTS } from '../protocol/steering-sections.js';
+
+/** How much further than the dead zone a lean must go to press a key: 6 pixels, well above the marker's jitter. */
+const KEY_MARGIN_PERCENT = 4;
+const OUTPUT_FOR = { keyboard: 'keys', mouse: 'mouse', joypad: 'stick' } as const;
+
+/** What the configuration leaves open is chosen to suit what the pedals do. */
+function sectionOf({ forward, lean }: Configuration): Required<NonNullable<Configuration['lean']>> {
+  const arrows = forward.responses.some(({ actions }) => actions.some((name) => usageOf(name) === usageOf('up')));
+  return {
+    ...LEAN_DEFAULTS,
+    output: OUTPUT_FOR[forward.hid],
+    ...(arrows && forward.hid === 'keyboard' && { left: 'left', right: 'right' }),
+    ...lean,
+  };
+}
+
+/** Turns a lean, in percent of half the frame with the rider's right positive, into what the PC is to see. */
+export class LeanMapping {
+  private heldSide = 0;
+
+  output(leanPercent: number, configuration: Configuration): HidState {
+    const { output, axis, left, right, deadZone, fullLean, mouseSpeed } = sectionOf(configuration);
+    const side = Math.sign(leanPercent);
+    const beyond = Math.abs(leanPercent) - deadZone;
+    this.heldSide = beyond > (side === this.heldSide ? 0 : KEY_MARGIN_PERCENT) ? side : 0;
+    if (beyond <= 0) return REST;
+    if (output === 'keys') return this.heldSide ? chordState('keyboard', [side < 0 ? left : right]) : REST;
+
+    const share = Math.min(1, beyond / (fullLean - deadZone));
+    const scaled = (full: number): number => side * Math.ceil(share * full);
+    if (output === 'mouse') return { ...REST, mouseX: scaled(mouseSpeed) };
+    return { ...REST, axes: { ...REST.axes, [axis]: scaled(AXIS_MAX) } };
+  }
+}
