@@ -118,6 +118,8 @@ export async function startGateway(options: Options, log: (line: string) => void
   const stopHsp = options.hspPort
     ? (await import('./hsp/port.js')).serveHsp(options.hspPort, { dispatcher, bus, log })
     : undefined;
+  const { startSteering } = await import('./steering/start.js');
+  const steering = await startSteering({ controller, dispatcher, storage, options }, simulator?.steering);
   const listening = network.start().then((url) => {
     started = true;
     healthChanged();
@@ -132,7 +134,7 @@ export async function startGateway(options: Options, log: (line: string) => void
       started = false;
       sensor.stop();
       controller.stop();
-      await Promise.all([coprocessor.stop(), stopHsp?.(), network.stop()]);
+      await Promise.all([coprocessor.stop(), stopHsp?.(), steering.stop(), network.stop()]);
       await storage.idle();
     },
   };

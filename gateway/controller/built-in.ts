@@ -20,4 +20,6 @@ export const BUILT_IN_PROFILES: readonly Configuration[] = [
     forward: { ...holding('joypad', 'stick_up'), fullCadence: 90 },
     reverse: { ...holding('joypad', 'stick_down'), fullCadence: 60 },
   },
+  { name: 'pad', forward: holding('joypad'), reverse: holding('joypad'), joypad: { pedals: 'forward' } },
+  { name: 'pad while pedalling', forward: holding('joypad'), reverse: holding('joypad'), joypad: { pedals: 'scale' } },
 ];

@@ -4,11 +4,13 @@ import type { SimulatorState } from '../protocol/commands/simulator.js';
 import { codeOf, FIRST_MODIFIER } from '../protocol/keys.js';
 import { VirtualFeather } from './feather.js';
 import { VirtualRider } from './rider.js';
+import { VirtualSteering } from './steering.js';
 
 /** The virtual rider and Feather, with the commands that work them. */
 export class Simulator {
   readonly feather = new VirtualFeather(() => this.publish());
   readonly rider: VirtualRider;
+  readonly steering = new VirtualSteering();
 
   readonly handlers: Handlers = {
     get_simulator: () => this.state,

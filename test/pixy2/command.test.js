@@ -1,13 +1,8 @@
-import { execFile } from 'node:child_process';
 import t from 'tap';
+import { holoseat } from '../support/gateway.js';
 import { blocksReply, fakePort, hex, onPty, reply, VERSION_REPLY } from './fake-camera.js';
 
-const camera = (...args) =>
-  new Promise((resolve) =>
-    execFile(process.execPath, ['dist/bin/holoseat.js', 'camera', ...args], (error, out, err) =>
-      resolve({ status: error?.code ?? 0, out, err }),
-    ),
-  );
+const camera = (...args) => holoseat('camera', ...args);
 
 const ANSWERS = {
   14: VERSION_REPLY,
@@ -21,17 +16,17 @@ const ANSWERS = {
 t.test('prints what a camera on a pty sees', async (t) => {
   const { path } = await onPty(t, fakePort((request) => ANSWERS[request[2]]).open);
   t.same(await camera('version', '--port', path), {
-    status: 0,
-    out: 'firmware 3.0.10 general, hardware 0x2200\n',
-    err: '',
+    code: 0,
+    stdout: 'firmware 3.0.10 general, hardware 0x2200\n',
+    stderr: '',
   });
-  t.same((await camera('blocks', '--port', path)).out.split('\n'), [
+  t.same((await camera('blocks', '--port', path)).stdout.split('\n'), [
     'signature 1 at (150, 100), size 20x20, index 3, age 9',
     'colour code 12, angle -45, at (9, 100), size 20x20, index 4, age 9',
     '',
   ]);
   t.equal(
-    (await camera('lines', '--port', path)).out,
+    (await camera('lines', '--port', path)).stdout,
     'vector (1, 2) to (3, 4), index 5\nbarcode 15 at (10, 11), unconfirmed\n',
   );
 });
@@ -45,7 +40,7 @@ t.test('a failure is one line with the mend', async (t) => {
     [['colours', '--port', path], /version, blocks or lines, not "colours"/],
   ];
   for (const [args, cause] of failures) {
-    const { status, err } = await camera(...args);
-    t.match([status, err.split('\n').length, err], [1, 2, cause]);
+    const { code, stderr } = await camera(...args);
+    t.match([code, stderr.split('\n').length, stderr], [1, 2, cause]);
   }
 });

@@ -7,6 +7,7 @@ import { responseCommands } from './responses.js';
 import { sensorCommands } from './sensor.js';
 import { sessionCommands } from './session.js';
 import { simulatorCommands } from './simulator.js';
+import { steeringCommands } from './steering.js';
 import { storedCommands } from './stored.js';
 import { unitCommands } from './unit.js';
 
@@ -18,6 +19,7 @@ const table = {
   ...sensorCommands,
   ...unitCommands,
   ...pairingCommands,
+  ...steeringCommands,
   ...simulatorCommands,
 };
 

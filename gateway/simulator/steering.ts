@@ -1,0 +1,38 @@
+import type { Handlers } from '../controller/dispatcher.js';
+import { HoloseatError } from '../protocol/errors.js';
+import { STEERING_DEFAULTS } from '../protocol/steering.js';
+import { serialPort } from '../serial/port.js';
+import type { SteeringHardware } from '../steering/start.js';
+import type { Steering } from '../steering/steering.js';
+import { VirtualCamera } from './camera.js';
+import { VirtualPad } from './joypad.js';
+
+/** The virtual camera's port. Any other name is a real serial port, as on a real unit. */
+const PORT = 'simulator';
+
+/** The virtual camera and pad, with the commands that work them. */
+export class VirtualSteering implements SteeringHardware {
+  readonly defaults = { ...STEERING_DEFAULTS, camera: { ...STEERING_DEFAULTS.camera, port: PORT } };
+  readonly pads = new VirtualPad();
+  private readonly camera = new VirtualCamera();
+
+  cameraPort: SteeringHardware['cameraPort'] = (port, baudRate) =>
+    port === PORT ? this.camera.open : serialPort(port, baudRate);
+
+  handlers(steering: Steering): Handlers {
+    return {
+      simulate_lean: ({ lean }) => {
+        const { enabled, port, position } = steering.settings.camera;
+        if (enabled && port !== PORT) {
+          throw new HoloseatError('conflict', `a camera on ${port} is in use; switch it off to lean the virtual rider`);
+        }
+        this.camera.lean(lean !== null && position === 'behind' ? -lean : lean);
+        return steering.change({ camera: { enabled: true, port: PORT } });
+      },
+      simulate_joypad: ({ pressed }) => {
+        this.pads.press(pressed.map((input) => input.toLowerCase()));
+        return steering.change({ joypad: { enabled: true } });
+      },
+    };
+  }
+}

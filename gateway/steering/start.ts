@@ -1,0 +1,38 @@
+import type { Controller } from '../controller/controller.js';
+import type { Dispatcher, Handlers } from '../controller/dispatcher.js';
+import { STEERING_DEFAULTS, type SteeringSettings } from '../protocol/steering.js';
+import { serialPort } from '../serial/port.js';
+import type { Storage } from '../storage/storage.js';
+import { STEERING, steeringHandlers } from './handlers.js';
+import { Steering, type SteeringDevices } from './steering.js';
+
+/** The real devices, or the simulator's with its own defaults and commands. */
+export interface SteeringHardware extends SteeringDevices {
+  defaults: SteeringSettings;
+  handlers?(steering: Steering): Handlers;
+}
+
+const REAL: SteeringHardware = { defaults: STEERING_DEFAULTS, cameraPort: serialPort };
+
+interface Parts {
+  controller: Controller;
+  dispatcher: Dispatcher;
+  storage: Storage;
+  options: { feather?: string; hspPort?: string };
+}
+
+/** Joins steering to the controller, and switches on what the rider has stored. */
+export async function startSteering(
+  { controller, dispatcher, storage, options }: Parts,
+  hardware = REAL,
+): Promise<Steering> {
+  const store = storage.open(STEERING);
+  const steering = new Steering(hardware.defaults, hardware, () => controller.refresh());
+  controller.extraInputs.add(steering.merge);
+  dispatcher.add({
+    ...steeringHandlers(steering, store, { Feather: options.feather, HSP: options.hspPort }),
+    ...hardware.handlers?.(steering),
+  });
+  await steering.change(store.value);
+  return steering;
+}
