@@ -120,6 +120,7 @@ export async function startGateway(options: Options, log: (line: string) => void
     : undefined;
   const { startSteering } = await import('./steering/start.js');
   const steering = await startSteering({ controller, dispatcher, storage, options }, simulator?.steering);
+  dispatcher.add((await import('./wifi/handlers.js')).wifiHandlers());
   const listening = network.start().then((url) => {
     started = true;
     healthChanged();

@@ -46,10 +46,10 @@ await build({
 });
 chmodSync('dist/bin/holoseat.js', 0o755);
 
-// The update tools stand alone, so that they do not split the gateway's chunks further.
+// The update tools and the Wi-Fi service stand alone, so that they do not split the gateway's chunks further.
 await build({
   ...forNode,
-  entryPoints: ['gateway/cli/update.ts', 'gateway/cli/release.ts'],
+  entryPoints: ['gateway/cli/update.ts', 'gateway/cli/release.ts', 'gateway/cli/holoseat-wifi.ts'],
   bundle: true,
   outdir: 'dist/bin',
 });

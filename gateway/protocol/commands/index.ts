@@ -10,6 +10,7 @@ import { simulatorCommands } from './simulator.js';
 import { steeringCommands } from './steering.js';
 import { storedCommands } from './stored.js';
 import { unitCommands } from './unit.js';
+import { wifiCommands } from './wifi.js';
 
 const table = {
   ...sessionCommands,
@@ -20,6 +21,7 @@ const table = {
   ...unitCommands,
   ...pairingCommands,
   ...steeringCommands,
+  ...wifiCommands,
   ...simulatorCommands,
 };
 

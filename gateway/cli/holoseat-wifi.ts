@@ -1,0 +1,16 @@
+// The program behind holoseat-wifi.socket.
+import { WifiManager } from '../wifi/manager.js';
+import { createWifiService } from '../wifi/service.js';
+import { Supplicant } from '../wifi/supplicant.js';
+
+const RUN_FOLDER = '/run/holoseat-wifi';
+const SYSTEMD_SOCKET_FD = 3;
+const IDLE_MS = 30_000;
+
+const manager = new WifiManager(new Supplicant(RUN_FOLDER), {
+  storedPath: '/var/lib/holoseat-wifi/network.conf',
+  attemptPath: `${RUN_FOLDER}/attempt.json`,
+  pollMs: 1000,
+});
+await manager.resume();
+createWifiService(manager, IDLE_MS).listen({ fd: SYSTEMD_SOCKET_FD });
