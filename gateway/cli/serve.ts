@@ -1,4 +1,5 @@
 import { startGateway } from '../gateway.js';
+import { notifySystemd } from '../system/notify.js';
 import { readOptions } from './serve-options.js';
 import { driveFromKeys, printLine, showRide } from './terminal.js';
 
@@ -22,6 +23,7 @@ export async function run(args: string[]): Promise<void> {
 
   const url = await gateway.listening.catch((error: Error) => stop().then(() => Promise.reject(error)));
   printLine(`Holoseat ${options.simulate ? 'simulator ' : ''}is at ${url}`);
+  notifySystemd();
   if (options.simulate) {
     driveFromKeys(gateway, quit);
     showRide(gateway);
