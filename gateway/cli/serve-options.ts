@@ -62,7 +62,7 @@ function checkFlags(flags: object): GivenOptions {
   }
 }
 
-function readConfigFile(path: string): GivenOptions {
+export function readConfigFile(path: string): GivenOptions {
   const file = readUserFile(path, (bytes) => validate(optionsSchema, withOptionNames(decodeJson(bytes)), 'the file'));
   return file.dataDir ? { ...file, dataDir: resolve(dirname(path), file.dataDir) } : file;
 }
