@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errnoOf, HoloseatError, messageOf } from '../protocol/errors.js';
 import type { HidBus } from './bus.js';
 
@@ -27,6 +28,8 @@ export const hidraw: HidBus = {
     });
     device.on('error', () => listener.onLost('it was unplugged'));
     device.on('data', (report: Buffer) => listener.onData(report));
+    // node-hid starts reading on the next tick, and throws there, past any catch, if it was closed meanwhile.
+    await nextTurn();
     // A device that has gone may refuse the close, which frees the handle all the same.
     return { close: () => device.close().catch(() => undefined) };
   },

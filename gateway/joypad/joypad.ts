@@ -7,6 +7,7 @@ import { type FoundPad, openFirstPad } from './finder.js';
 import { hidraw } from './hidraw.js';
 import { mapPad } from './mapping.js';
 import { SilenceWatch } from './silence.js';
+import { Throttle } from './throttle.js';
 
 interface OpenPad extends Closable {
   name: string;
@@ -18,6 +19,7 @@ export class Joypad {
   private pressed: ReadonlySet<string> = new Set();
   private problem: string | undefined;
   private silent = false;
+  private readonly announce = new Throttle(() => this.onChange());
   private readonly keeper = new KeepOpen<OpenPad>((onLost) => openFirstPad(this.bus, (pad) => this.read(pad, onLost)), {
     onOpen: () => this.restart(undefined),
     onDown: (reason) => this.restart(reason),
@@ -82,12 +84,17 @@ export class Joypad {
   private restart(problem: string | undefined): void {
     this.problem = problem;
     this.show(problem === undefined ? this.controls : UNTOUCHED, false);
+    this.announce.now();
   }
 
   private show(controls: Controls, silent: boolean): void {
+    const before = this.pressed;
     this.controls = controls;
-    this.pressed = pressedInputs(controls, this.pressed);
+    this.pressed = pressedInputs(controls, before);
     this.silent = silent;
-    this.onChange();
+    // A press or a release never waits, however short it is. Only the motion of an axis does.
+    if (this.pressed.size === before.size && [...before].every((input) => this.pressed.has(input)))
+      this.announce.soon();
+    else this.announce.now();
   }
 }

@@ -20,7 +20,8 @@ async function bench(t, descriptor, joypad) {
   };
   rig.pad = new Joypad(() => (rig.changes++, rig.pedal(rig.cadenceRpm ?? 0)), rig.bus);
   const device = descriptor && rig.bus.plug(descriptor);
-  rig.send = (report) => (device.send(report), rig.seen);
+  rig.device = device;
+  rig.send = (report) => (device.send(report), rig.pedal(rig.cadenceRpm ?? 0));
   rig.pad.start();
   await rig.time.pass(0);
   return rig;
@@ -93,6 +94,20 @@ for (const [kind, descriptor, report] of [
     t.equal(rig.send(report(0)).padButtons, 1);
   });
 }
+
+t.test('a fast pad has its motion thinned out, but keeps its last place and its shortest press', async (t) => {
+  const rig = await bench(t, PLAIN);
+  await rig.time.pass(10);
+  rig.changes = 0;
+  for (let ms = 0; ms < 80; ms++, await rig.time.pass(1)) rig.device.send(`${(0x90 + (ms % 2)).toString(16)} 80 08 00`);
+  t.equal(rig.changes, 11);
+  rig.device.send('90 80 18 00');
+  t.equal(rig.seen.padButtons, 1);
+  rig.device.send('90 80 08 00');
+  rig.device.send('80 80 08 00');
+  await rig.time.pass(8);
+  t.strictSame(rig.seen, REST);
+});
 
 t.test('a right stick on Z and Rz, and triggers on Rx and Ry, come out in the usual places', async (t) => {
   const { send } = await bench(t, CONSOLE);
