@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import t from 'tap';
 import { authorize, authorizeConfiguration } from '#gateway/access/rules.js';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
@@ -62,4 +63,11 @@ t.test('nor set up the hardware', async (t) => {
   for (const name of ['set_steering', 'save_steering', 'calibrate_steering', 'simulate_joypad']) {
     t.throws(() => authorize('guest', COMMANDS[name].access), { code: 'unpaired' }, name);
   }
+});
+
+t.test('the example in the docs is a valid configuration', async (t) => {
+  const example = JSON.parse(
+    /```json\n(.*?)```/s.exec(readFileSync(new URL('../../docs/steering.md', import.meta.url), 'utf8'))[1],
+  );
+  t.strictSame(validate(configurationSchema, example), example);
 });

@@ -25,8 +25,9 @@ t.test('a lean before a camera on a pty reaches the USB report', async (t) => {
   await api('PUT', '/api/configuration', { configuration: { ...WASD, lean: { output: 'stick' } } });
   await api('POST', '/api/steering', { camera: { enabled: true, port: pty.path } });
   await until(() => pc.joypad.axes.x > 0);
-  t.equal((await statusOf(gateway)).camera.version, '3.0.10 general');
-  t.equal((await api('POST', '/api/steering/calibrate')).body.camera.centreX, 140);
+  // On a loaded machine this process, which is the camera, may miss a few polls.
+  t.equal(await until(async () => (await statusOf(gateway)).camera.version), '3.0.10 general');
+  t.equal(await until(async () => (await api('POST', '/api/steering/calibrate')).body.camera?.centreX), 140);
   await until(() => pc.atRest);
 
   leanTo(250);
