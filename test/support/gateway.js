@@ -17,12 +17,12 @@ export const runProgram = ([program, ...args], options = {}) =>
 export const holoseat = (...args) => runProgram([process.execPath, HOLOSEAT, ...args]);
 
 /** One HTTP request with any headers, Host included: `{ status, headers, body }`. A string or Buffer body goes as it is. */
-export async function http(url, method, body, headers = {}) {
+export async function http(url, method, body, headers = {}, options = {}) {
   const bytes = body === undefined || typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
   const length =
     bytes === undefined ? {} : { 'content-type': 'application/json', 'content-length': Buffer.byteLength(bytes) };
   const [response] = await once(
-    request(url, { method, headers: { ...length, ...headers }, agent: false }).end(bytes),
+    request(url, { method, headers: { ...length, ...headers }, agent: false, ...options }).end(bytes),
     'response',
   );
   const text = Buffer.concat(await response.toArray()).toString();

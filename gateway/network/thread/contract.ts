@@ -27,7 +27,8 @@ export type ToNetwork =
   | { kind: 'stop' };
 
 export type ToController =
-  | { kind: 'run'; id: number; name: CommandName; data: unknown; role: Role }
+  /** The data goes as text: cloning a deeply nested value can fail on arrival, which would leave it unanswered. */
+  | { kind: 'run'; id: number; name: CommandName; json: string; role: Role }
   | { kind: 'abort'; id: number }
   | { kind: 'listening'; port: number }
   | { kind: 'named'; identity: Identity };

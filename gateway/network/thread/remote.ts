@@ -40,7 +40,7 @@ export class RemoteController {
       }
       const id = ++this.lastId;
       try {
-        this.tell({ kind: 'run', id, name, data, role });
+        this.tell({ kind: 'run', id, name, json: JSON.stringify(data ?? {}), role });
       } catch {
         throw new HoloseatError('invalid', 'data is nested too deeply');
       }

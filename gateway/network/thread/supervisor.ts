@@ -108,13 +108,13 @@ export class NetworkSupervisor {
 
   private async run(
     worker: Worker,
-    { id, name, data, role }: Extract<ToController, { kind: 'run' }>,
+    { id, name, json, role }: Extract<ToController, { kind: 'run' }>,
     running: Map<number, AbortController>,
   ): Promise<void> {
     const request = new AbortController();
     running.set(id, request);
     try {
-      const result = await this.parts.dispatcher.run(name, data, { role, request });
+      const result = await this.parts.dispatcher.run(name, JSON.parse(json), { role, request });
       worker.postMessage({ kind: 'result', id, result } satisfies ToNetwork);
     } catch (error) {
       worker.postMessage({ kind: 'refusal', id, refusal: refusalOf(error) } satisfies ToNetwork);

@@ -1,0 +1,120 @@
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import t from 'tap';
+import { keys, pair, socketIoClient, wsClient } from '../support/clients.js';
+import { tempFolder } from '../support/folder.js';
+import { startSimulator } from '../support/gateway.js';
+import { hspClient } from '../support/hsp.js';
+import { until } from '../support/until.js';
+
+const hspPath = `${tempFolder()}/hsp`;
+const nodeArgs = ['--require', fileURLToPath(new URL('../support/crashable.cjs', import.meta.url))];
+const gateway = await startSimulator(t, ['--hsp-port', hspPath, '--debug'], { nodeArgs });
+const hsp = await hspClient(t, hspPath);
+await hsp.ready();
+
+t.test('a change through any carrier appears on all the others', async (t) => {
+  const listeners = {
+    'Socket.io': socketIoClient(t, gateway.url),
+    '/ws': wsClient(t, gateway.url),
+    'the HSP port': hsp,
+  };
+  hsp.send('connect');
+  for (const client of Object.values(listeners)) await client.greeted();
+  const senders = {
+    ...Object.fromEntries(
+      Object.entries(listeners).map(([name, client]) => [name, (data) => client.send('set_configuration', data)]),
+    ),
+    REST: (data) => gateway.api('PUT', '/api/configuration', data),
+    debug: (data) => gateway.api('PUT', '/api/debug/serial', { event_name: 'set_configuration', data }),
+  };
+  for (const [from, send] of Object.entries(senders)) {
+    const data = { configuration: keys(from, ['w']) };
+    await send(data);
+    for (const [to, client] of Object.entries(listeners))
+      t.strictSame(await client.next('configuration'), data, `${from} to ${to}`);
+    t.strictSame(await gateway.get('/api/configuration'), data, `${from} to REST`);
+  }
+
+  hsp.write('S i,k,0,60,0,20\r\n');
+  t.equal(await hsp.next('line'), 'OK');
+  t.strictSame(await listeners['/ws'].next('enabled'), { state: 'disabled' }, 'the older protocol to /ws');
+  await gateway.api('PUT', '/api/main/enabled', { enabled: true });
+  hsp.write('Q\n');
+  t.equal(await hsp.next('line'), '1.0.0,i(w),k(s),1(1),0/60(0),0(0)/20(10)', 'REST to the older protocol');
+  t.strictSame(hsp.all, [], 'which is sent no JSON');
+  await gateway.api('PUT', '/api/configuration', { configuration: {} });
+});
+
+t.test('debugging', async (t) => {
+  const monitor = wsClient(t, gateway.url);
+  await monitor.greeted();
+  monitor.send('subscribe', { topics: ['monitor'] });
+  await monitor.settled();
+  const send = async (message) => (await gateway.api('PUT', '/api/debug/serial', message)).body.replies;
+  t.match(await send({ event_name: 'connect', client_id: 7 }), Array(4).fill({ client_id: 7 }));
+  const disable = { event_name: 'set_enabled', data: { enabled: false } };
+  const disabled = { event_name: 'enabled', data: { state: 'disabled' } };
+  t.strictSame(await send(disable), [disabled]);
+  t.strictSame(await monitor.next('monitor', ({ message }) => message.data), { direction: 'in', message: disable });
+  t.strictSame(await monitor.next('monitor', ({ message }) => message.data), { direction: 'out', message: disabled });
+  await gateway.api('PUT', '/api/main/enabled', { enabled: true });
+});
+
+t.test('pairing', async (t) => {
+  const led = (wanted) => until(async () => (await gateway.get('/api/simulator')).led === wanted);
+  const leaving = new AbortController();
+  const left = fetch(`${gateway.url}/api/pair`, { method: 'POST', body: '{"name":"gone"}', signal: leaving.signal });
+  await led('blink');
+  leaving.abort();
+  await t.rejects(left);
+  await led('on');
+  const { id } = await pair(gateway, 'phone');
+  await pair(gateway, 'laptop');
+  t.equal((await gateway.get('/api/main/enabled')).state, 'enabled', 'the hold does not toggle');
+  t.match((await gateway.api('DELETE', '/api/pairings?name=laptop')).body, {
+    pairings: { length: 1, 0: { id, name: 'phone' } },
+  });
+  t.equal((await gateway.api('DELETE', '/api/pairings/unknown')).status, 404);
+  t.equal((await gateway.api('DELETE', '/api/pairings', { nmae: 'phone' })).status, 400, 'a slip does not revoke all');
+  t.strictSame((await gateway.api('DELETE', '/api/pairings')).body, { pairings: [] });
+});
+
+t.test('64 clients, of both kinds together', async (t) => {
+  const connect = (i) =>
+    i % 2 ? wsClient(t, gateway.url) : socketIoClient(t, gateway.url, { transports: ['websocket'] });
+  const clients = Array.from({ length: 64 }, (_, i) => connect(i));
+  await Promise.all(clients.map((client) => client.greeted()));
+  t.match(await connect(0).next('refused'), /limit of 64 clients/);
+  t.match(await connect(1).next('refused'), /503/);
+
+  const handshake = () => gateway.api('GET', '/socket.io/?EIO=4&transport=polling');
+  const answers = [];
+  for (let i = 0; i < 80; i++) answers.push(await handshake());
+  t.match(answers.at(-1), { status: 403, body: { message: /limit of 64/ } }, 'bare handshakes are capped too');
+  clients[1].close();
+  await clients[0].settled();
+  t.equal((await connect(1).greeted()).length, 4, 'a freed place can be taken');
+});
+
+t.test('the network thread is restarted while pedalling goes on', async (t) => {
+  await gateway.api('PUT', '/api/forward', { device: 'keyboard', input: 'x' });
+  await gateway.pedal(60);
+  gateway.child.kill('SIGUSR2');
+  await until(() => gateway.output.includes('crashed on purpose'));
+  hsp.send('get_cadence');
+  await hsp.next('cadence', ({ cadence }) => cadence > 0);
+  const health = await until(() => gateway.get('/api/health').catch(() => false));
+  t.has(health, { ok: true, network: { restarts: 1 } });
+  await gateway.holds('KeyX');
+});
+
+t.test('the HSP port may go and come back', async (t) => {
+  hsp.close();
+  await until(() => !existsSync(hspPath));
+  const again = await hspClient(t, hspPath);
+  await again.ready();
+  again.send('connect');
+  t.ok(await again.next('configuration'));
+  t.equal(await gateway.stop(), 0);
+});
