@@ -21,6 +21,7 @@ import type { Options } from './options.js';
 import type { Health } from './protocol/commands/unit.js';
 import { Storage } from './storage/storage.js';
 import { TraceRecorder } from './trace/recorder.js';
+import { updateHandlers } from './update/handlers.js';
 
 export interface Gateway {
   bus: Bus;
@@ -91,6 +92,7 @@ export async function startGateway(options: Options, log: (line: string) => void
     ...storedHandlers(profiles, settings),
     ...sensorHandlers({ controller, pedals, recorder, calibration, bus }),
     ...pairingHandlers(desk, pairings),
+    ...updateHandlers,
     ...unitHandlers({ bus, dispatcher, coprocessor, settings, health, debug: options.debug }),
     ...simulator?.handlers,
   });

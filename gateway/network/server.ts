@@ -12,6 +12,7 @@ import { addRest } from './rest.js';
 import { attachSocketIo } from './socket-io.js';
 import type { NetworkSetup } from './thread/contract.js';
 import type { RemoteController } from './thread/remote.js';
+import { addUpdateUpload } from './update.js';
 import { addWebSocket } from './websocket.js';
 
 const LISTEN_CAUSES: Readonly<Record<string, string>> = {
@@ -50,6 +51,7 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   const app = await createHttp(gate);
   await addWebSocket(app, clients);
   addRest(app, controller);
+  await addUpdateUpload(app);
   const closeSocketIo = attachSocketIo(app.server, gate, clients);
   const bound = await listen(app, setup);
   controller.tell({ kind: 'listening', port: bound.port });

@@ -1,5 +1,8 @@
 import * as z from 'zod/mini';
 
+/** The states of a sensor and of a link that work. */
+const WORKING = ['ok', 'connected'];
+
 const Part = z.optional(z.object({ state: z.string() }));
 
 /** Only what every release's GET /api/health must keep, because a factory copy judges releases made years later. */
@@ -20,5 +23,3 @@ export function shortfall(now: Health | undefined, before: Health | undefined): 
   );
   return lost && `its ${lost} did not work${detail}`;
 }
-
-const WORKING = ['ok', 'connected'];

@@ -1,4 +1,4 @@
-// Plain node:http, because fetch cannot reach a unix socket and costs the board another 20 MiB.
+// Plain node:http, because fetch cannot reach a unix socket and loads a second HTTP stack.
 import { request, type IncomingMessage, type RequestOptions } from 'node:http';
 import type { Readable } from 'node:stream';
 import { readerOf } from './bundle/reader.js';

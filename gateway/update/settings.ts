@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { HoloseatError, messageOf } from '../protocol/errors.js';
-import { validate } from '../protocol/validate.js';
+import { isObject, lenient, validate } from '../protocol/validate.js';
 import { readJsonIfAny } from './files.js';
 import type { Layout } from './layout.js';
 
@@ -19,6 +19,10 @@ const UpdateFile = z.strictObject({
   trialS: seconds(300),
 });
 
+/** The gateway takes its keys in any letter case. */
+const withLowerCaseKeys = (file: unknown): unknown =>
+  isObject(file) ? Object.fromEntries(Object.entries(file).map(([key, value]) => [key.toLowerCase(), value])) : file;
+
 const GatewayFile = z.object({
   host: z._default(z.string(), '127.0.0.1'),
   port: z._default(z.coerce.number(), 8080),
@@ -36,7 +40,7 @@ function read<T>(path: string, schema: z.ZodMiniType<T>): T {
 }
 
 export function readSettings(layout: Layout): Settings {
-  const { host, port } = read(layout.gatewayConfig, GatewayFile);
+  const { host, port } = read(layout.gatewayConfig, lenient(withLowerCaseKeys, GatewayFile));
   const everywhere = ['0.0.0.0', '::', ''].includes(host);
   return { ...read(layout.settings, UpdateFile), gateway: { host: everywhere ? '127.0.0.1' : host, port } };
 }

@@ -4,7 +4,6 @@ import t from 'tap';
 import { Board, inProject } from './support/board.js';
 import { bundleOf } from './support/bundles.js';
 
-t.setTimeout(240_000);
 const NODE_OPTIONS = `--require "${inProject('test/update/support/steps.cjs')}"`;
 
 // Two releases are in place, so that an install also prunes one.

@@ -11,6 +11,7 @@ import { steeringCommands } from './steering.js';
 import { storedCommands } from './stored.js';
 import { unitCommands } from './unit.js';
 import { wifiCommands } from './wifi.js';
+import { updateCommands } from './update.js';
 
 const table = {
   ...sessionCommands,
@@ -20,6 +21,7 @@ const table = {
   ...sensorCommands,
   ...unitCommands,
   ...pairingCommands,
+  ...updateCommands,
   ...steeringCommands,
   ...wifiCommands,
   ...simulatorCommands,

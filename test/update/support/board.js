@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import t from 'tap';
 import { exchange } from '#gateway/update/http.js';
 import { layoutOf } from '#gateway/update/layout.js';
 import { readStatus } from '#gateway/update/status.js';
@@ -12,6 +13,9 @@ import { install } from '#gateway/update/updater.js';
 import { tempFolder } from '../../support/folder.js';
 import { until } from '../../support/until.js';
 import { filesOf, keys, streamOf } from './bundles.js';
+
+// Each file starts hundreds of processes, which on a loaded machine outlasts tap's 30 s.
+t.setTimeout(600_000);
 
 export const inProject = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
 const LAUNCH = inProject('scripts/launch');
