@@ -10,6 +10,8 @@ const AT_REST: Motion = { direction: 0, cadenceRpm: 0 };
 /** While an edge is overdue, the cadence is lowered this often. */
 const FADE_EVERY_MS = 25;
 const LONGEST_REPRIEVE_MS = 100;
+/** Movement that goes on within this time of a release never stopped. */
+const FALSE_STOP_MS = 300;
 
 /** Turns clean edges into motion. */
 export class Crank {
@@ -17,7 +19,8 @@ export class Crank {
   missed = 0;
   readonly ring: Ring;
   private readonly pace: Pace;
-  private readonly gate = new StartGate();
+  private readonly gate: StartGate;
+  private stoppedMs = -Infinity;
   private releaseMs = Infinity;
   private fadeMs = Infinity;
   private lastEdgeMs = -Infinity;
@@ -29,6 +32,7 @@ export class Crank {
   constructor(private readonly geometry: Geometry) {
     this.pace = new Pace(geometry);
     this.ring = new Ring(geometry);
+    this.gate = new StartGate(geometry);
   }
 
   get deadlineMs(): number | undefined {
@@ -42,12 +46,16 @@ export class Crank {
 
   edge(ms: number, direction: 1 | -1): void {
     const sinceMs = ms - this.lastEdgeMs;
+    const restMs = this.motion === AT_REST ? ms - this.stoppedMs : 0;
+    const onward = direction === this.lastDirection;
     this.time(ms, direction);
     this.lastEdgeMs = ms;
     this.lastDirection = direction;
     this.reprieved = false;
     // A reed switch cannot tell a rocking foot from a ride, and its next pulse may be a whole turn away.
-    if (this.geometry.kind !== 'reed' && !this.gate.admits(ms, direction, this.motion.direction)) return this.stop(ms);
+    if (this.geometry.kind !== 'reed' && !this.gate.admits(ms, direction, restMs)) return this.stop(ms);
+    // A magnet that comes off mid-ride would otherwise end the movement every turn, and its gap never be learnt.
+    if (onward && restMs > 0 && restMs < FALSE_STOP_MS) this.ring.distrust();
     const stepMs = this.pace.stepMs();
     this.releaseMs = ms + releaseWaitMs(this.geometry, this.pace, this.ring, sinceMs);
     this.fadeMs = this.gapOpen ? Infinity : ms + (stepMs ?? Infinity) * (1 + this.ring.recentlyMissed) + FADE_EVERY_MS;
@@ -81,7 +89,7 @@ export class Crank {
 
   private stop(ms: number): void {
     this.closeGap(Infinity);
-    if (this.motion !== AT_REST) this.gate.stopped(ms);
+    if (this.motion !== AT_REST) this.stoppedMs = ms;
     this.motion = AT_REST;
   }
 

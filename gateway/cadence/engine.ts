@@ -22,7 +22,7 @@ export class CadenceEngine {
   constructor(private readonly settings: EngineSettings) {
     this.geometry = geometryOf(settings);
     this.crank = new Crank(this.geometry);
-    this.reed = settings.kind === 'reed' ? new ReedDebounce() : undefined;
+    this.reed = settings.kind === 'reed' ? new ReedDebounce(this.geometry) : undefined;
   }
 
   /** The same object until the motion changes. */

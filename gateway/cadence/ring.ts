@@ -3,6 +3,8 @@ import type { Geometry } from './geometry.js';
 /** The weight of the latest pass in a position's score. */
 const FRESHNESS = 0.2;
 const MEMORY_TURNS = 3;
+/** Two, because a gap can pass unnoticed while the crank gathers speed. */
+const TRIAL_TURNS = 2;
 
 /** Follows the crank round the ring, noting where edges go missing. */
 export class Ring {
@@ -10,10 +12,11 @@ export class Ring {
   private position = 0;
   private direction = 0;
   private steps = 0;
+  private distrustedAtStep = 0;
   private worstMissed = 0;
   private worstMissedAtStep = 0;
 
-  constructor(private readonly geometry: Geometry) {
+  constructor(geometry: Geometry) {
     this.seen = new Float32Array(geometry.stepsPerTurn).fill(1);
   }
 
@@ -38,7 +41,11 @@ export class Ring {
 
   /** Until the whole ring has gone by, any magnet may turn out to be missing. */
   get isKnown(): boolean {
-    return this.steps > this.geometry.stepsPerTurn + this.geometry.stepsPerPulse;
+    return this.steps - this.distrustedAtStep > TRIAL_TURNS * this.seen.length;
+  }
+
+  distrust(): void {
+    this.distrustedAtStep = this.steps;
   }
 
   picture(): number[] {

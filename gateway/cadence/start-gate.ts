@@ -1,36 +1,41 @@
+import type { Geometry } from './geometry.js';
+
 /** Feet take about this long to settle on the pedals after a stop. */
 const SETTLING_MS = 1000;
 /** Legs that turn round without resting re-cross the last boundary within this time of the release. */
 const TURN_ROUND_MS = 600;
 /** A foot that has been rocking is doubted until it has kept still this long. */
 const ROCKING_MS = 5000;
+/** A resting foot moves the crank by less than this. */
+const SWAY_DEGREES = 10;
 
 /**
- * Tells the start of a movement from a resting foot, which creeps over one pole boundary or rocks to and fro across it.
- * One edge is enough from a crank at rest or turning round; a doubtful one waits for a second in the same direction.
+ * Tells the start of a movement from a resting foot, which creeps over a pole boundary or rocks to and fro across it.
+ * One edge is enough from a crank at rest or turning round; a doubtful one must be followed by more than sway can make.
  */
 export class StartGate {
+  private readonly swayEdges: number;
   private lastEdgeMs = -Infinity;
   private lastDirection = 0;
-  /** Edges in a row in `lastDirection`. */
+  /** Edges in a row in `lastDirection`, and how many of the latest were doubted. */
   private run = 0;
-  private stoppedMs = -Infinity;
-  private doubted = false;
+  private doubted = 0;
 
-  stopped(ms: number): void {
-    this.stoppedMs = ms;
+  constructor({ stepsPerTurn }: Geometry) {
+    this.swayEdges = Math.ceil((stepsPerTurn * SWAY_DEGREES) / 360);
   }
 
-  /** Takes every edge with the direction being reported (`heading`), and says whether it shows movement. */
-  admits(ms: number, direction: 1 | -1, heading: number): boolean {
+  /** Takes every edge, and says whether it shows movement. `restMs` is the time since the release, 0 while moving. */
+  admits(ms: number, direction: 1 | -1, restMs: number): boolean {
     const sinceEdgeMs = ms - this.lastEdgeMs;
     const onward = direction === this.lastDirection;
-    const settled = ms - Math.max(this.stoppedMs, this.lastEdgeMs) >= SETTLING_MS;
-    const rocking = this.run === 1 && sinceEdgeMs < ROCKING_MS;
-    const turningRound = heading !== 0 || ms - this.stoppedMs < TURN_ROUND_MS;
-    const admitted = onward ? heading !== 0 || this.doubted || settled : !rocking && (settled || turningRound);
-    this.run = onward ? this.run + 1 : 1;
-    this.doubted = !admitted;
+    const settled = Math.min(restMs, sinceEdgeMs) >= SETTLING_MS;
+    const rocking = this.run <= this.swayEdges && sinceEdgeMs < ROCKING_MS;
+    const beyondSway = this.doubted === this.swayEdges || this.run === this.swayEdges;
+    const admitted = onward ? restMs === 0 || settled || beyondSway : !rocking && (settled || restMs < TURN_ROUND_MS);
+    if (!onward) this.run = this.doubted = 0;
+    this.run++;
+    this.doubted = admitted ? 0 : this.doubted + 1;
     this.lastEdgeMs = ms;
     this.lastDirection = direction;
     return admitted;
