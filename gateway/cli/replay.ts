@@ -1,8 +1,10 @@
 import { pipeline } from 'node:stream/promises';
 import { Pedals } from '../controller/pedals.js';
+import { DEFAULT_PULSES_PER_TURN } from '../options.js';
+import { pulsesPerTurnSchema } from '../protocol/commands/sensor.js';
 import { WASD } from '../protocol/configuration.js';
 import { errnoOf, HoloseatError } from '../protocol/errors.js';
-import { validate, wholeNumber } from '../protocol/validate.js';
+import { validate } from '../protocol/validate.js';
 import { replay, type ReplayEvent } from '../replay/replay.js';
 import { summarise } from '../replay/summary.js';
 import { parseTrace } from '../trace/parse.js';
@@ -16,14 +18,14 @@ Runs a trace through the cadence engine in virtual time and prints a summary. FI
 header time,speed,direction, or one column of seconds between the pulses of a reed switch.
 
   --json                  print each change of the held actions and of the cadence, one JSON object a line
-  --pulses-per-turn N     the sensor's pulses in one turn of the crank (18)
+  --pulses-per-turn N     the sensor's pulses in one turn of the crank (${DEFAULT_PULSES_PER_TURN})
   --configuration FILE    the actions to hold, as JSON (wasd)
   --invert-direction      a low direction pin means forward
 `;
 
 const OPTIONS = {
   json: { type: 'boolean' },
-  'pulses-per-turn': { type: 'string', default: '18' },
+  'pulses-per-turn': { type: 'string', default: String(DEFAULT_PULSES_PER_TURN) },
   configuration: { type: 'string' },
   'invert-direction': { type: 'boolean', default: false },
 } as const;
@@ -47,7 +49,7 @@ export async function run(args: string[]): Promise<void> {
   if (path === undefined) throw new HoloseatError('invalid', 'no trace given; run holoseat replay FILE');
   const pulses = values['pulses-per-turn'];
   const pulsesPerTurn = validate(
-    wholeNumber(1, 360),
+    pulsesPerTurnSchema,
     /^\d+$/.test(pulses) ? Number(pulses) : pulses,
     '--pulses-per-turn',
   );

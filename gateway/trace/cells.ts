@@ -41,6 +41,7 @@ export function numberIn(cell: string): number | undefined {
 
 export function secondsIn(cell: string, line: Line): number {
   const seconds = numberIn(cell);
+  if (cell === '') throw lineError(line, 'the time is empty; write seconds, such as 1.25');
   if (seconds === undefined) throw lineError(line, `${quote(cell)} is not a time; write seconds, such as 1.25`);
   if (Math.abs(seconds) > MOST_SECONDS) throw lineError(line, `${quote(cell)} is too large; write times in seconds`);
   return seconds;

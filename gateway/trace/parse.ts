@@ -13,8 +13,9 @@ function countLines(text: string): number {
   return count;
 }
 
-/** A title, a column's name or a spreadsheet's `sep=` line. A mistyped number is none of them. */
-const isCaption = ({ text }: Line): boolean => /\p{L}{2}/u.test(text) && !/^\W*(nan|inf(inity)?)\W*$/i.test(text);
+/** A title, a column's name or a spreadsheet's `sep=` line. A mistyped number, `NaN` or `#DIV/0!` is none of them. */
+const isCaption = ({ text }: Line): boolean =>
+  /\p{L}{2}/u.test(text) && !/^\W*(nan|inf(inity)?)\W*$|^[\s"]*#/i.test(text);
 
 /** A caption that was meant as the header, so what follows it is not seconds between pulses. */
 const namesColumns = ({ text }: Line): boolean =>
