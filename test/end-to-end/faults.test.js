@@ -3,8 +3,6 @@ import { KEY } from '../rig/pc.js';
 import { until } from '../support/until.js';
 import { AS_ROOT, cadenceNear, startUnit, stateIs } from './unit.js';
 
-t.setTimeout(AS_ROOT.timeout);
-
 t.test('with the gateway frozen or killed, the PC sees the key released within 500 ms', AS_ROOT, async (t) => {
   const { feather, gpio, pc, start, holds } = await startUnit(t);
   const gateway = await start();

@@ -5,7 +5,6 @@ import { KEY } from '../rig/pc.js';
 import { until } from '../support/until.js';
 import { AS_ROOT, cadenceNear, startUnit, stateIs } from './unit.js';
 
-t.setTimeout(AS_ROOT.timeout);
 const side = (hid, actions, more) => ({ hid, responses: [{ triggerCadence: 0, actions }], ...more });
 
 t.test('a ride', AS_ROOT, async (t) => {

@@ -5,7 +5,7 @@ import { startGateway } from '../support/gateway.js';
 import { needsRoot } from '../support/root.js';
 import { until } from '../support/until.js';
 
-export const AS_ROOT = { ...needsRoot('to mount a stand-in for /sys/class/gpio'), timeout: 300_000 };
+export const AS_ROOT = needsRoot('to mount a stand-in for /sys/class/gpio');
 
 /**
  * A whole Holoseat with nothing of ours faked: stand-in sysfs, onoff, the built gateway, a pty, the shipped firmware.

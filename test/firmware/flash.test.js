@@ -9,7 +9,6 @@ import { needsRoot } from '../support/root.js';
 import { until } from '../support/until.js';
 import { serveBootloader } from './bootloader.js';
 
-t.setTimeout(300_000);
 const hex = await made('coprocessor', 'build/holoseat.hex');
 const run = promisify(execFile);
 const root = needsRoot('to mount a stand-in for /sys/class/tty');

@@ -3,7 +3,6 @@ import t from 'tap';
 import { REST } from '#gateway/hid/state.js';
 import { stepped } from './stepped.js';
 
-t.setTimeout(300_000);
 const eventsIn = ({ buttonCount, buttonHistory }) =>
   Array.from({ length: buttonCount }, (_, age) => ((buttonHistory >> age) & 1 ? 'hold' : 'press')).reverse();
 

@@ -10,7 +10,6 @@ import { made } from '../rig/build.js';
 import { tempFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 
-t.setTimeout(300_000);
 const program = await made('test/firmware/host', 'build/converse');
 const fuzzer = await made('test/firmware/host', 'build/fuzz');
 // The firmware has no heap, and the leak check needs ptrace, which containers often forbid.

@@ -7,7 +7,6 @@ import { KEY } from '../rig/pc.js';
 import { seeded } from '../support/random.js';
 import { stepped } from './stepped.js';
 
-t.setTimeout(300_000);
 const EVERYTHING = {
   ...W,
   modifiers: 2,

@@ -5,7 +5,6 @@ import { S, W } from '../link/frames.js';
 import { KEY } from '../rig/pc.js';
 import { stepped } from './stepped.js';
 
-t.setTimeout(300_000);
 const keysIn = (reports) => reports.filter(({ device }) => device === 'keyboard').map(({ keys }) => keys);
 const HID_INTERFACE = 2;
 const setBaud = (baud) => [0x21, 0x20, 0, 0, 0, 0, 7, 0, baud & 0xff, baud >> 8, 0, 0, 0, 0, 8];

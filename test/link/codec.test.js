@@ -7,8 +7,6 @@ import { seeded } from '../support/random.js';
 import { damaged, messagesIn, randomState, VECTORS } from './frames.js';
 import { linkTime } from './time.js';
 
-t.setTimeout(300_000);
-
 t.test('the CRCs give their published check values', async (t) => {
   t.equal(crcMcrf4xx(Buffer.from('123456789')), 0x6f91);
   t.equal(crcModbus(Buffer.from('123456789')), 0x4b37);

@@ -6,8 +6,6 @@ import { NoCoprocessor } from '#gateway/link/none.js';
 import { S, W } from './frames.js';
 import { carry, drop, linked, statesOf } from './linked.js';
 
-t.setTimeout(300_000);
-
 t.test('a state goes out at once, stays while it is wanted, and is let go on stop', async (t) => {
   const { link, feather, time, seen } = await linked(t);
   t.match(link.status(), { state: 'connected', firmwareVersion: '1.0.0', usb: 'configured' });

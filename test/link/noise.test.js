@@ -4,8 +4,6 @@ import { seeded } from '../support/random.js';
 import { damaged, messagesIn, randomState } from './frames.js';
 import { carry, drop, linked } from './linked.js';
 
-t.setTimeout(300_000);
-
 t.test('button events whose frames are lost arrive later, once and in order', async (t) => {
   const { feather, time, wire, seen } = await linked(t);
   const events = ['hold', 'press', 'press', 'hold'];

@@ -9,8 +9,6 @@ import { tempFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { until } from '../support/until.js';
 
-t.setTimeout(300_000);
-
 /** A pty at `path` that echoes what it is sent. */
 async function echoingPty(t, path = join(tempFolder(), 'tty')) {
   const socat = spawn('socat', [`PTY,raw,echo=0,link=${path}`, 'STDIO'], { stdio: ['pipe', 'pipe', 'inherit'] });
