@@ -3,6 +3,7 @@ import type { SensorKind } from '../cadence/types.js';
 import { errnoOf, messageOf } from '../protocol/errors.js';
 import { readChips, sysfsNumber } from './pins.js';
 import type { Sensor, SensorListener, SensorStatus } from './sensor.js';
+import { StallWatch } from './stalls.js';
 
 const RETRY_MS = 2000;
 const NO_INTERRUPTS = 'it cannot raise interrupts; choose a pin that can';
@@ -31,6 +32,7 @@ export class GpioSensor implements Sensor {
   private current: SensorStatus = { state: 'starting' };
   private speed: Gpio | undefined;
   private direction: Gpio | undefined;
+  private readonly stalls = new StallWatch();
   private retry: NodeJS.Timeout | undefined;
 
   constructor(private readonly pins: { speed: string; direction?: string }) {
@@ -56,6 +58,7 @@ export class GpioSensor implements Sensor {
 
   stop(): void {
     clearTimeout(this.retry);
+    this.stalls.stop();
     this.speed?.unexport();
     this.direction?.unexport();
     this.speed = this.direction = undefined;
@@ -65,10 +68,14 @@ export class GpioSensor implements Sensor {
     const { pins } = this;
     const speed = (this.speed ??= await openInput('speed', pins.speed, 'both'));
     if (pins.direction !== undefined) this.direction ??= await openInput('direction', pins.direction);
-    const report = (level: 0 | 1): void =>
-      listener.onSample({ ms: performance.now(), speed: level, direction: this.direction?.readSync() ?? 1 });
-    report(speed.readSync());
-    speed.watch((_, level) => report(level));
+    const report = (ms: number, level: 0 | 1): void =>
+      listener.onSample({ ms, speed: level, direction: this.direction?.readSync() ?? 1 });
+    report(performance.now(), speed.readSync());
+    this.stalls.start();
+    speed.watch((_, level) => {
+      const nowMs = performance.now();
+      if (!this.stalls.isStale(nowMs)) report(nowMs, level);
+    });
   }
 }
 

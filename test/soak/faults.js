@@ -1,0 +1,70 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { io } from 'socket.io-client';
+import WebSocket from 'ws';
+
+/** Each fault lasts a moment and then clears. */
+export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {
+  const during = async (begin, end, longestMs) => {
+    await begin();
+    await sleep(random.int(100, longestMs));
+    await end();
+  };
+  const webSocket = () => new WebSocket(`${gateway.url.replace('http', 'ws')}/ws`).on('error', () => {});
+  return {
+    async 'UART junk'() {
+      for (let burst = random.int(5, 40); burst > 0; burst--) {
+        await random.pick([feather.sendToFeather, feather.sendToGateway])(random.bytes(random.int(1, 200)));
+        await sleep(random.int(0, 50));
+      }
+    },
+    'UART unplugged': () =>
+      during(
+        () => feather.setWire(false),
+        () => feather.setWire(true),
+        3000,
+      ),
+    'Feather unplugged': () =>
+      during(
+        () => feather.setPlugged(false),
+        () => feather.setPlugged(true),
+        3000,
+      ),
+    'gateway frozen': () =>
+      during(
+        () => gateway.child.kill('SIGSTOP'),
+        () => gateway.child.kill('SIGCONT'),
+        5000,
+      ),
+    async 'network thread crashed'() {
+      gateway.child.kill('SIGUSR2');
+      await sleep(2000);
+    },
+    async 'clients stalled'() {
+      const sockets = Array.from({ length: 8 }, webSocket);
+      for (const socket of sockets) socket.on('open', () => socket.pause());
+      setTimeout(() => sockets.forEach((socket) => socket.terminate()), random.int(5000, 60_000)).unref();
+    },
+    async 'clients churning'() {
+      for (let client = 0; client < 60; client++) {
+        const socket = random.chance(0.5) ? webSocket() : io(gateway.url, { forceNew: true, reconnection: false });
+        await sleep(random.int(0, 40));
+        if (socket.terminate) socket.terminate();
+        else socket.close();
+      }
+    },
+    'disk full': () =>
+      during(
+        () => {
+          try {
+            writeFileSync(`${dataFolder}/filler`, Buffer.alloc(2 ** 20));
+          } catch (error) {
+            if (error.code !== 'ENOSPC') throw error;
+          }
+        },
+        () => rmSync(`${dataFolder}/filler`),
+        4000,
+      ),
+    'clock jump': () => clock.set(random.int(86_400, 2_100_000_000) * 1000),
+  };
+};

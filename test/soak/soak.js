@@ -1,0 +1,128 @@
+// A long ride through the real firmware, with faults drawn from SEED. MINUTES sets its length.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import t from 'tap';
+import { startUnit } from '../end-to-end/unit.js';
+import { KEY } from '../rig/pc.js';
+import { monotonicMs } from '../rig/program.js';
+import { keys } from '../support/clients.js';
+import { steppableClock } from '../support/clock.js';
+import { tempFolder } from '../support/folder.js';
+import { startGateway } from '../support/gateway.js';
+import { seeded } from '../support/random.js';
+import { until } from '../support/until.js';
+import { faultsOf } from './faults.js';
+
+const MINUTES = Number(process.env.MINUTES ?? 20);
+const RELEASE_LIMIT_MS = 500;
+const GROWTH_LIMIT_MIB = 8;
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+t.setTimeout(0);
+t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) => {
+  const { feather, gpio } = await startUnit(t);
+  const dataDir = tempFolder();
+  execFileSync(gpio.prefix[0], [...gpio.prefix.slice(1), 'mount', '-t', 'tmpfs', '-o', 'size=512k', 'tmpfs', dataDir]);
+  const clock = steppableClock(Date.now());
+  const nodeArgs = ['--require', fileURLToPath(new URL('../support/crashable.cjs', import.meta.url))];
+  const start = () =>
+    startGateway(t, ['--feather', feather.path], { prefix: gpio.prefix, dataDir, nodeArgs, env: clock.env });
+  const gateway = await start();
+  const endMs = monotonicMs() + MINUTES * 60_000;
+  const repeat = async (step) => {
+    while (monotonicMs() < endMs) await step();
+  };
+
+  /** What the PC saw held, from each moment on. */
+  const seen = [];
+  feather.on('report', (report) => report.keys && seen.push({ ms: report.monotonicMs, keys: report.keys }));
+  feather.on('detached', (stamp) => seen.push({ ms: stamp.monotonicMs, keys: [] }));
+
+  const legs = [];
+  const rider = seeded('soak rider');
+  async function ride() {
+    const [rpm, startMs] = [rider.int(30, 120) * rider.pick([1, 1, -1]), monotonicMs()];
+    await gpio.pedal(rpm);
+    await sleep(rider.int(500, 6000));
+    await gpio.pedal(0);
+    const stopMs = monotonicMs();
+    await sleep(rider.int(1000, 3000));
+    legs.push({ key: rpm > 0 ? KEY.w : KEY.s, startMs, stopMs, endMs: monotonicMs() });
+    gpio.edges.length = feather.pc.reports.length = 0;
+  }
+
+  const random = seeded('soak faults');
+  const faults = faultsOf({ feather, gateway, clock, random, dataFolder: `/proc/${gpio.pid}/root${dataDir}` });
+  const drawn = Object.fromEntries(Object.keys(faults).map((name) => [name, 0]));
+  async function disturb() {
+    const name = random.pick(Object.keys(faults));
+    drawn[name]++;
+    await faults[name]();
+    await sleep(random.int(500, 4000));
+  }
+
+  // A save whose answer was lost may have happened or not; a refused one has not.
+  const saves = { done: 0, refused: 0, unanswered: 0 };
+  const possible = new Map();
+  let generation = 0;
+  async function save() {
+    const name = `p${++generation % 10}`;
+    const actions = [...String(generation)];
+    const answer = await gateway.api('POST', `/api/profiles/${name}`, keys(name, actions)).catch(() => undefined);
+    if (answer?.status === 200) possible.set(name, [generation]);
+    else if (!answer) possible.get(name)?.push(generation);
+    saves[answer ? (answer.status === 200 ? 'done' : 'refused') : 'unanswered']++;
+    await sleep(500);
+  }
+
+  const rssMiB = [];
+  async function weigh() {
+    rssMiB.push(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${gateway.child.pid}/status`, 'utf8'))[1] / 1024);
+    await sleep(2000);
+  }
+
+  await Promise.all([ride, disturb, save, weigh].map(repeat));
+  t.comment(JSON.stringify({ legs: legs.length, drawn, saves }));
+  t.strictSame(
+    Object.keys(drawn).filter((name) => drawn[name] === 0),
+    [],
+    'every kind of fault was drawn',
+  );
+
+  const during = (fromMs, toMs) => seen.filter(({ ms }) => ms > fromMs && ms < toMs);
+  const releasesMs = legs.map(({ stopMs, endMs }) => {
+    const lastDown = seen.findLastIndex(({ ms, keys }) => ms < endMs && keys.length > 0);
+    return Math.round((seen[lastDown + 1]?.ms ?? Infinity) - stopMs);
+  });
+  t.strictSame(
+    releasesMs.filter((ms) => ms > RELEASE_LIMIT_MS),
+    [],
+    `the slowest release took ${Math.max(...releasesMs)} ms`,
+  );
+  const wrong = legs.filter((leg) =>
+    during(leg.startMs, leg.endMs).some(({ keys }) => keys.some((key) => key !== leg.key)),
+  );
+  t.strictSame(wrong, [], 'no key but the right one was pressed');
+  const pressed = legs.filter((leg) => during(leg.startMs, leg.stopMs).some(({ keys }) => keys.length > 0));
+  t.ok(pressed.length > legs.length * 0.8, `${pressed.length} of ${legs.length} legs pressed their key`);
+
+  const quarter = (n) => median(rssMiB.slice((rssMiB.length * (n - 1)) >> 2, (rssMiB.length * n) >> 2));
+  t.ok(
+    quarter(4) - quarter(2) < GROWTH_LIMIT_MIB,
+    `median RSS by quarter: ${[1, 2, 3, 4].map((n) => quarter(n).toFixed(1))} MiB`,
+  );
+
+  await until(async () => (await gateway.get('/api/health').catch(() => ({}))).ok, 'health after the last fault');
+  await gateway.stop('SIGKILL');
+  const again = await start();
+  t.strictSame((await again.get('/api/health')).storage.problems, []);
+  for (const [name, generations] of possible) {
+    const stored = Number(
+      (await again.get(`/api/profiles/${name}`)).configuration.forward.responses[0].actions.join(''),
+    );
+    t.ok(generations.includes(stored), `${name} holds its last save, ${stored}`);
+  }
+});
