@@ -50,9 +50,13 @@ export async function request<N extends CommandName>(
 
   // Bad health is an answer, not a refusal.
   if (response.ok || (isObject(answer) && answer.ok === false)) return answer as Output<N>;
+  throw refusalIn(url, response.status, answer, response.headers.get('Retry-After'));
+}
+
+/** The error that an HTTP answer other than success stands for. */
+export function refusalIn(url: string, status: number, answer: unknown, retryAfter: string | null): HoloseatError {
   if (isObject(answer) && typeof answer.code === 'string') {
-    const retryAfterS = Number(response.headers.get('Retry-After')) || undefined;
-    throw HoloseatError.from({ ...(answer as unknown as Refusal), retryAfterS });
+    return HoloseatError.from({ ...(answer as unknown as Refusal), retryAfterS: Number(retryAfter) || undefined });
   }
-  throw new HoloseatError('unavailable', `${url} answers ${response.status}, and is not a Holoseat`);
+  return new HoloseatError('unavailable', `${url} answers ${status}, and is not a Holoseat`);
 }
