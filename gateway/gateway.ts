@@ -73,6 +73,7 @@ export async function startGateway(options: Options, log: (line: string) => void
   const health = (): Health =>
     healthOf({
       simulated: options.simulate,
+      virtualFeather: options.simulate && !options.feather,
       sensor: { ...sensor.status(), kind: sensor.kind, counters: pedals.engine.counters },
       link: coprocessor.status(),
       storageProblems: storage.problems,

@@ -6,7 +6,9 @@ export const USB_PROBLEMS: Partial<Record<LinkStatus['usb'], string>> = {
   suspended: 'the PC has suspended the Feather; wake the PC',
 };
 
-export type HealthReadings = Pick<Health, 'simulated' | 'sensor' | 'link' | 'network'> & { storageProblems: string[] };
+export type HealthReadings = Pick<Health, 'simulated' | 'virtualFeather' | 'sensor' | 'link' | 'network'> & {
+  storageProblems: string[];
+};
 
 /** Judges the readings. A sleeping PC or a damaged file is a problem, but the unit itself still works. */
 export function healthOf({ storageProblems, ...readings }: HealthReadings): Health {

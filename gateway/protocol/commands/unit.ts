@@ -19,6 +19,8 @@ const health = z.object({
   /** Everything that needs mending, a sentence each. */
   problems: z.array(z.string()),
   simulated: z.boolean(),
+  /** Whether the Feather is simulated too, so that no key reaches a real PC. */
+  virtualFeather: z.optional(z.boolean()),
   sensor: sensorStatusSchema,
   link,
   storage: z.object({ ok: z.boolean(), problems: z.array(z.string()) }),
