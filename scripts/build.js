@@ -3,6 +3,7 @@
 import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildPage } from './build-page.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 // dist/types is slow to make, so only `npm run prepare` does.
@@ -29,6 +30,8 @@ await build({
   outbase: 'gateway',
   outdir: 'dist/modules',
 });
+
+await buildPage();
 
 // The programs are bundled, zod included, because loading hundreds of files would delay the first key press.
 await build({

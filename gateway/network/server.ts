@@ -8,6 +8,7 @@ import { errnoOf, messageOf } from '../protocol/errors.js';
 import type { Advertiser } from './advertiser.js';
 import { Clients } from './clients.js';
 import { createHttp } from './http.js';
+import { addPage } from './page.js';
 import { addRest } from './rest.js';
 import { attachSocketIo } from './socket-io.js';
 import type { NetworkSetup } from './thread/contract.js';
@@ -52,6 +53,7 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   await addWebSocket(app, clients);
   addRest(app, controller);
   await addUpdateUpload(app);
+  addPage(app);
   const closeSocketIo = attachSocketIo(app.server, gate, clients);
   const bound = await listen(app, setup);
   controller.tell({ kind: 'listening', port: bound.port });

@@ -3,7 +3,7 @@ import { type Device, DEVICES } from './actions.js';
 import { PAD_INPUTS } from './pad-inputs.js';
 import { lenient, looseBoolean, lowerCase, wholeNumber } from './validate.js';
 
-const MAX_BINDINGS = 64;
+export const MAX_BINDINGS = 64;
 
 const oneOf = <const T extends readonly string[]>(names: T): z.ZodMiniType<T[number], T[number]> =>
   lenient(lowerCase, z.enum(names));

@@ -1,0 +1,53 @@
+import { useLayoutEffect, useState } from 'preact/hooks';
+import type { Profile } from '../../protocol/commands/stored.js';
+import type { Configuration } from '../../protocol/configuration.js';
+import { recall, remember } from '../state/memory.js';
+import { useQuery } from '../state/query.js';
+import { useTask, type Task } from '../state/task.js';
+import { useEvent } from '../state/unit.js';
+import type { Typed } from '../ui/fields.js';
+import { same } from './same.js';
+
+export type Draft = Typed<Configuration>;
+
+export interface Editor {
+  live: Configuration;
+  profiles: readonly Profile[];
+  /** The live configuration until it is edited. From then on, nothing that the unit says changes it. */
+  draft: Draft;
+  /** Whether the draft holds work that is neither live nor saved. */
+  atRisk: boolean;
+  task: Task;
+  /** Changes some sections, and keeps the others whether or not this page knows them. */
+  edit: (sections: Partial<Draft>) => void;
+  /** Starts afresh from a configuration, or with none, follows the live one again. */
+  open: (draft?: Draft) => void;
+  /** Follows the live configuration again, unless more was typed while `sent` was on its way. */
+  settle: (sent: Draft) => void;
+}
+
+/** The one profile being edited, which Controls and Steering share. It outlives a reload. */
+export function useDraft(): Editor | undefined {
+  const live = useEvent('configuration')?.configuration;
+  const profiles = useQuery('get_profiles', { changed: 'profiles' }).data?.profiles;
+  const [edited, setEdited] = useState(() => recall<Draft>('sessionStorage', 'draft'));
+  const task = useTask();
+  useLayoutEffect(() => remember('sessionStorage', 'draft', edited), [edited]);
+  if (!live || !profiles) return undefined;
+
+  const draft = edited ?? live;
+  function open(next?: Draft): void {
+    task.clear();
+    setEdited(same(next, live) ? undefined : next);
+  }
+  return {
+    live,
+    profiles,
+    draft,
+    atRisk: ![live, ...profiles.map(({ configuration }) => configuration)].some((kept) => same(kept, draft)),
+    task,
+    edit: (sections) => open({ ...draft, ...sections }),
+    open,
+    settle: (sent) => setEdited((now) => (same(now, sent) ? undefined : now)),
+  };
+}

@@ -1,0 +1,70 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { learnLabel } from './labels.js';
+import { NEWS_DELAY_MS, pedalKeys } from './pedal-keys.js';
+
+/** Waits for keys to be pressed and let go, and gives their positions. The pedals' own keys do not count. */
+function listenForChord(onChord: (codes: string[]) => void, onCancel: () => void): () => void {
+  const pressedAtMs = new Map<string, number>();
+  const listening = new AbortController();
+  let timer: number | undefined;
+  const ridersOwn = (): string[] =>
+    [...pressedAtMs].filter(([code, atMs]) => !pedalKeys.heldSince(code, atMs)).map(([code]) => code);
+
+  function settle(released: string): void {
+    const codes = ridersOwn();
+    if (codes.includes(released)) onChord(codes);
+    else pressedAtMs.delete(released);
+  }
+  function onDown(event: KeyboardEvent): void {
+    // These two leave, so that the keyboard is never trapped. The list offers them.
+    if (event.code === 'Escape' || event.code === 'Tab') return onCancel();
+    event.preventDefault();
+    if (event.repeat || !event.code) return;
+    learnLabel(event);
+    pressedAtMs.set(event.code, performance.now());
+  }
+  function onUp(event: KeyboardEvent): void {
+    const atMs = pressedAtMs.get(event.code);
+    if (atMs === undefined) return;
+    event.preventDefault();
+    if (!ridersOwn().includes(event.code)) return;
+    clearTimeout(timer);
+    timer = window.setTimeout(() => settle(event.code), atMs + NEWS_DELAY_MS - performance.now());
+  }
+
+  addEventListener('keydown', onDown, listening);
+  addEventListener('keyup', onUp, listening);
+  return () => {
+    listening.abort();
+    clearTimeout(timer);
+  };
+}
+
+export function CaptureButton({ onChord }: { onChord: (codes: string[]) => void }): VNode {
+  const [waiting, setWaiting] = useState(false);
+  const latest = useRef(onChord);
+  latest.current = onChord;
+  useLayoutEffect(() => {
+    if (!waiting) return;
+    const stop = (): void => setWaiting(false);
+    return listenForChord((codes) => {
+      stop();
+      latest.current(codes);
+    }, stop);
+  }, [waiting]);
+  return (
+    <button
+      type="button"
+      class={waiting ? 'capture primary' : 'capture'}
+      onClick={({ currentTarget }) => {
+        // Safari does not focus a button that is clicked, and losing focus is what ends the wait.
+        currentTarget.focus();
+        setWaiting(!waiting);
+      }}
+      onBlur={() => setWaiting(false)}
+    >
+      {waiting ? 'Press now…' : 'Press keys'}
+    </button>
+  );
+}

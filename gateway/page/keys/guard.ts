@@ -1,0 +1,63 @@
+import { unit } from '../state/unit.js';
+import { codeFor } from './labels.js';
+import { NEWS_DELAY_MS, pedalKeys } from './pedal-keys.js';
+
+const isField = (target: unknown): target is HTMLInputElement | HTMLSelectElement =>
+  target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
+
+/** Gives the way to put a field back as it is now. */
+function snapshot(field: HTMLInputElement | HTMLSelectElement): () => void {
+  const { value } = field;
+  const [start, end] = field instanceof HTMLInputElement ? [field.selectionStart, field.selectionEnd] : [null, null];
+  return () => {
+    if (field.value === value) return;
+    field.value = value;
+    if (field instanceof HTMLInputElement && start !== null) field.setSelectionRange(start, end);
+    field.dispatchEvent(new Event('input', { bubbles: true }));
+  };
+}
+
+/**
+ * Keeps the keys that the pedals hold from typing in the page or working its controls, and tells `onBlocked` of those
+ * aimed at a field. A first stroke that outran the news of it is taken back. Returns the way to stop.
+ */
+export function guardAgainstPedals(onBlocked: (code: string) => void): () => void {
+  let last: { code: string; atMs: number; undo: () => void } | undefined;
+
+  function onKey(event: KeyboardEvent): void {
+    const { code, target, type, repeat } = event;
+    const nowMs = performance.now();
+    // The news of a release may come first too, and a button acts on Space going up.
+    if (pedalKeys.heldSince(code, type === 'keyup' || repeat ? nowMs - NEWS_DELAY_MS : nowMs)) {
+      event.preventDefault();
+      if (type === 'keyup') return;
+      event.stopPropagation();
+      if (isField(target)) onBlocked(code);
+    } else if (type === 'keydown' && !repeat) {
+      last = isField(target) ? { code, atMs: nowMs, undo: snapshot(target) } : undefined;
+    }
+  }
+
+  function onHeld(codes: string[]): void {
+    const nowMs = performance.now();
+    pedalKeys.hold(codes, nowMs);
+    if (!last || !codes.includes(last.code) || nowMs - last.atMs > NEWS_DELAY_MS) return;
+    last.undo();
+    onBlocked(last.code);
+    last = undefined;
+  }
+
+  const listening = new AbortController();
+  for (const type of ['keydown', 'keyup'] as const) {
+    addEventListener(type, onKey, { capture: true, signal: listening.signal });
+  }
+  const stops = [
+    unit.on('held', ({ device, actions }) => onHeld(device === 'keyboard' ? actions.map(codeFor) : [])),
+    unit.on('connection', ({ connected }) => connected || onHeld([])),
+  ];
+  return () => {
+    listening.abort();
+    for (const stop of stops) stop();
+    onHeld([]);
+  };
+}

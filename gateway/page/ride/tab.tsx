@@ -1,0 +1,47 @@
+import type { VNode } from 'preact';
+import { useQuery } from '../state/query.js';
+import { useTask } from '../state/task.js';
+import { unit, useEvent } from '../state/unit.js';
+import { Button } from '../ui/buttons.js';
+import { Card, Facts } from '../ui/card.js';
+import { Problem } from '../ui/form.js';
+import { clockTime } from '../ui/words.js';
+import { Dial } from './dial.js';
+import { Graph } from './graph.js';
+import { Held } from './held.js';
+
+export function RideTab(): VNode {
+  const { data: ride, refresh } = useQuery('get_ride', { everyMs: 1000 });
+  const configuration = useEvent('configuration')?.configuration;
+  const task = useTask();
+  const reset = (): void => task.run(() => unit.call('reset_ride').then(refresh));
+  return (
+    <>
+      <Card title="Cadence">
+        <Dial configuration={configuration} />
+      </Card>
+      <div class="stack tall">
+        <Held />
+        <Card
+          title="This ride"
+          corner={
+            <Button look="quiet" onPress={reset}>
+              Start anew
+            </Button>
+          }
+        >
+          <Facts
+            look="totals"
+            facts={{
+              Time: clockTime(ride?.movingMs ?? 0),
+              Turns: ride?.turns ?? 0,
+              'Average rpm': ride?.averageRpm ?? 0,
+            }}
+          />
+          <Problem error={task.error} />
+        </Card>
+      </div>
+      {configuration && <Graph history={ride?.history ?? []} configuration={configuration} />}
+    </>
+  );
+}

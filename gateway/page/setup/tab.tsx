@@ -1,0 +1,46 @@
+import type { VNode } from 'preact';
+import { useTrusted } from '../state/access.js';
+import { useQuery } from '../state/query.js';
+import { Card } from '../ui/card.js';
+import { Calibration } from './calibration.js';
+import { HealthCard } from './health.js';
+import { Monitor } from './monitor.js';
+import { Pair } from './pair.js';
+import { Pairings } from './pairings.js';
+import { Ring } from './ring.js';
+import { Update } from './update.js';
+import { Wifi } from './wifi.js';
+
+export function SetupTab(): VNode {
+  const trusted = useTrusted();
+  const health = useQuery('get_health', { everyMs: 1000, changed: 'health' }).data;
+  const debug = useQuery('get_debug').data?.debug;
+  return (
+    <>
+      {!trusted && (
+        <Card title="Pair this device" wide>
+          <p>
+            Anyone on this network may ride. A paired device may also store settings, use every key, and set up Wi-Fi
+            and updates.
+          </p>
+          <Pair />
+        </Card>
+      )}
+      {health && (
+        <>
+          <HealthCard health={health} />
+          <Calibration sensor={health.sensor} />
+          <Ring sensor={health.sensor} />
+        </>
+      )}
+      {trusted && (
+        <>
+          <Pairings />
+          <Wifi />
+          <Update />
+          {debug && <Monitor />}
+        </>
+      )}
+    </>
+  );
+}

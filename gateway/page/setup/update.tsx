@@ -1,0 +1,90 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { uploadUpdate, type Input } from '../../client/browser.js';
+import type { UpdateStatus } from '../../protocol/update.js';
+import { useQuery } from '../state/query.js';
+import { useTask } from '../state/task.js';
+import { unit } from '../state/unit.js';
+import { Button, FileButton } from '../ui/buttons.js';
+import { Card, Facts, Note } from '../ui/card.js';
+import { Problem } from '../ui/form.js';
+import { explain, sentence } from '../ui/words.js';
+
+const POLL_MS = 2000;
+const PHASES = {
+  receiving: 'Receiving an update…',
+  waiting: 'Ready. The switch waits until nobody has pedalled for a while.',
+  trial: 'Trying the release. The Holoseat restarts, and goes back by itself if it does not work.',
+  restoring: 'Going back to the former release…',
+} as const;
+
+type Overrides = Input<'install_update'>;
+/** The refusals that the rider may overrule, by the field they name. */
+const OVERRULE: Readonly<Record<string, string>> = { allowOlder: 'Install the older version', retry: 'Try it again' };
+
+function Progress({ status: { phase, last } }: { status: UpdateStatus }): VNode | null {
+  if (phase !== 'idle') return <Note>{PHASES[phase]}</Note>;
+  return last && <Note tone={last.outcome === 'installed' ? 'good' : 'warn'}>{sentence(last.message)}</Note>;
+}
+
+function Releases({ status, refresh }: { status: UpdateStatus; refresh: () => void }): VNode {
+  const [upload, setUpload] = useState<{ file: File; overrides: Overrides }>();
+  const [sentShare, setSentShare] = useState<number>();
+  const task = useTask();
+  const { running, current, previous, phase } = status;
+  const busy = task.busy || phase !== 'idle';
+
+  function send(file: File, overrides: Overrides = {}): void {
+    setUpload({ file, overrides });
+    setSentShare(0);
+    task.run(() =>
+      uploadUpdate(unit, file, { ...overrides, onProgress: setSentShare })
+        .then(refresh)
+        .finally(() => setSentShare(undefined)),
+    );
+  }
+  const field = task.error?.details.field ?? '';
+  return (
+    <>
+      <Facts look="standing" facts={{ Running: (running ?? current).version, Before: previous?.version ?? 'None' }} />
+      {sentShare === undefined ? (
+        !task.error && <Progress status={status} />
+      ) : (
+        <label class="field">
+          {sentShare < 1 ? `Sending ${upload?.file.name}: ${Math.floor(sentShare * 100)}%` : 'Checking the bundle…'}
+          <progress value={sentShare} />
+        </label>
+      )}
+      <Problem error={task.error} />
+      <div class="row buttons">
+        <FileButton look="primary" disabled={busy} onFile={(file) => send(file)}>
+          Install a bundle…
+        </FileButton>
+        {upload && OVERRULE[field] && (
+          <Button onPress={() => send(upload.file, { ...upload.overrides, [field]: true })}>{OVERRULE[field]}</Button>
+        )}
+        {previous && (
+          <Button
+            disabled={busy}
+            confirm="Really go back?"
+            onPress={() => task.run(() => unit.call('roll_back_update').then(refresh))}
+          >
+            Go back to {previous.version}
+          </Button>
+        )}
+      </div>
+    </>
+  );
+}
+
+export function Update(): VNode {
+  // Each question wakes the updater, so it is asked again only while it is at work.
+  const [working, setWorking] = useState(false);
+  const { data, error, refresh } = useQuery('get_update', { everyMs: working ? POLL_MS : undefined });
+  useEffect(() => setWorking(data !== undefined && data.phase !== 'idle'), [data]);
+  return (
+    <Card title="Updates">
+      {data ? <Releases status={data} refresh={refresh} /> : <p>{error ? explain(error) : 'Asking…'}</p>}
+    </Card>
+  );
+}

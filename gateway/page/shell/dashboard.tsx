@@ -1,0 +1,45 @@
+import type { VNode } from 'preact';
+import { ControlsTab } from '../controls/tab.js';
+import { useDraft } from '../controls/draft.js';
+import { RideTab } from '../ride/tab.js';
+import { SetupTab } from '../setup/tab.js';
+import { SimulatorPanel } from '../simulator/panel.js';
+import { useQuery } from '../state/query.js';
+import { SteeringTab } from '../steering/tab.js';
+import { EnableSwitch } from './enable.js';
+import { Header } from './header.js';
+import { Notices } from './notices.js';
+import { PedalNotice } from './pedal-notice.js';
+import { TabBar, TabPanel, useTab } from './tabs.js';
+
+/** The page for a browser that may read the unit. */
+export function Dashboard(): VNode {
+  const tab = useTab();
+  const editor = useDraft();
+  const health = useQuery('get_health', { changed: 'health' }).data;
+  return (
+    <>
+      <Header>
+        <TabBar current={tab} />
+        <EnableSwitch />
+      </Header>
+      <div class="columns">
+        <main>
+          <Notices problems={health?.problems ?? []} />
+          <TabPanel showing={tab === 'ride'}>
+            <RideTab />
+          </TabPanel>
+          <TabPanel showing={tab === 'controls'}>{editor && <ControlsTab editor={editor} />}</TabPanel>
+          <TabPanel showing={tab === 'steering'}>{editor && <SteeringTab editor={editor} />}</TabPanel>
+          <TabPanel showing={tab === 'setup'}>
+            <SetupTab />
+          </TabPanel>
+          {health && !health.virtualFeather && <PedalNotice />}
+        </main>
+        {health?.simulated && (
+          <SimulatorPanel virtualFeather={Boolean(health.virtualFeather)} arrowsAnywhere={tab === 'ride'} />
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,37 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Editor } from '../controls/draft.js';
+import { ProfileForm } from '../controls/profile-form.js';
+import { useQuery } from '../state/query.js';
+import { Camera } from './camera.js';
+import { LeanMapping } from './lean-mapping.js';
+import { Pad } from './pad.js';
+import { PadMapping } from './pad-mapping.js';
+
+const WATCH_MS = 150;
+const IDLE_MS = 2000;
+
+export function SteeringTab({ editor }: { editor: Editor }): VNode {
+  const [watching, setWatching] = useState(false);
+  const { data, refresh } = useQuery('get_steering', { everyMs: watching ? WATCH_MS : IDLE_MS });
+  useEffect(() => setWatching(Boolean(data?.joypad.enabled || data?.camera.enabled)), [data]);
+  const { draft, edit } = editor;
+  return (
+    <>
+      {data && (
+        <>
+          <Pad report={data} refresh={refresh} />
+          <Camera report={data} refresh={refresh} />
+        </>
+      )}
+      <ProfileForm title="Steering in this profile" editor={editor}>
+        <PadMapping
+          value={draft.joypad}
+          pressed={data?.status.joypad.pressed ?? []}
+          onChange={(joypad) => edit({ joypad })}
+        />
+        <LeanMapping value={draft.lean} onChange={(lean) => edit({ lean })} />
+      </ProfileForm>
+    </>
+  );
+}

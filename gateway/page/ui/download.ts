@@ -1,0 +1,10 @@
+/** Long enough for any browser to have started the download. */
+const KEEP_MS = 60_000;
+
+export function download(fileName: string, type: string, text: string): void {
+  const link = document.createElement('a');
+  link.href = URL.createObjectURL(new Blob([text], { type }));
+  link.download = fileName;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), KEEP_MS);
+}
