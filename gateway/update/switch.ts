@@ -28,8 +28,7 @@ export async function switchOnTrial(
   const running = readRunning(layout)?.id;
   const previous = running && running !== id && isPresent(layout, running) ? running : state.current;
 
-  await watch.untilRest();
-  const before = await watch.health();
+  const before = await watch.healthAtRest();
   writeState(layout, { ...state, trial: id });
   const reason = await watch.restart().then(
     () => watch.judge(id, before),

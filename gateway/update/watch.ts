@@ -39,6 +39,15 @@ export class GatewayWatch {
     }
   }
 
+  /** Waits for rest, and gives the health then. The last look is at the ride, so that a switch can follow at once. */
+  async healthAtRest(): Promise<Health | undefined> {
+    for (;;) {
+      await this.untilRest();
+      const health = await this.health();
+      if (!(await this.ask('/api/ride', Ride))?.riding) return health;
+    }
+  }
+
   /** The launcher then chooses anew. */
   async restart(): Promise<void> {
     await promisify(execFile)('systemctl', ['restart', '--no-block', 'holoseat.service']);

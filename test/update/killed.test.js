@@ -28,13 +28,14 @@ async function callsOf(args) {
   return board.read('calls').trim().split('\n').map(JSON.parse);
 }
 
-/** Kills the updater before each of its steps, and gives the versions that ran afterwards. */
-async function killEverywhere(t, args, fromStep = () => true) {
+/** Kills the updater before each step that `wanted` picks, and gives the versions that ran afterwards. */
+async function killEverywhere(t, args, wanted = () => true) {
   const steps = (await callsOf(args)).filter(({ name }) => name !== 'fsyncSync');
   const versions = [];
-  for (let step = steps.findIndex(fromStep) + 1; step <= steps.length; step++) {
+  for (const [index, step] of steps.entries()) {
+    if (!wanted(step, steps.slice(0, index + 1))) continue;
     await reset();
-    const { signal } = await board.update(args, { NODE_OPTIONS, KILL_AT: step }).done;
+    const { signal } = await board.update(args, { NODE_OPTIONS, KILL_AT: index + 1 }).done;
     // A restart shows what the launcher makes of the remains; a gateway left running would hide it.
     await board.cutPower();
     const version = await board.boot();
@@ -51,7 +52,7 @@ async function killEverywhere(t, args, fromStep = () => true) {
         [previous.id, current.id].filter((id) => id !== 'factory'),
         version === '1.3.0' ? 'written by 1.3.0' : 'as the rider left them',
       ],
-      `before ${steps[step - 1].name} ${basename(steps[step - 1].path)}: ${version} runs`,
+      `before ${step.name} ${basename(step.path)}: ${version} runs`,
     );
   }
   return versions.filter((version, index) => version !== versions[index - 1]);
@@ -61,6 +62,8 @@ const installing = (name, habits) => [
   'install',
   board.write(name, bundleOf('1.3.0', { writes: 'settings.json', ...habits })),
 ];
+/** A half-written draft of the state file is the same in every job, so only the install is killed amid each one. */
+const notAmidDraft = ({ name, path }) => basename(path) !== 'state.new' || name === 'renameSync';
 const good = installing('good.bundle');
 
 t.test('killed at every step of an install, it leaves the old release, then the new', async (t) => {
@@ -69,11 +72,12 @@ t.test('killed at every step of an install, it leaves the old release, then the 
 
 t.test('killed at every step of a failing trial, it leaves the old release', async (t) => {
   const crashing = installing('crashing.bundle', { crashes: true });
-  t.same(await killEverywhere(t, crashing, ({ name }) => name === 'execFile'), ['1.2.0']);
+  const fromTrialOn = (step, soFar) => notAmidDraft(step) && soFar.some(({ name }) => name === 'execFile');
+  t.same(await killEverywhere(t, crashing, fromTrialOn), ['1.2.0']);
 });
 
 t.test('killed at every step of a rollback, it leaves the old release, then the previous', async (t) => {
-  t.same(await killEverywhere(t, ['rollback']), ['1.2.0', '1.1.0']);
+  t.same(await killEverywhere(t, ['rollback'], notAmidDraft), ['1.2.0', '1.1.0']);
 });
 
 t.test('whatever a rename makes visible is on the disk first, and the rename is before the next step', async (t) => {

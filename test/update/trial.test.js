@@ -79,7 +79,8 @@ t.test('nothing is switched in mid-ride, and one updater works at a time', async
     [() => board.install(bundleOf('1.1.0')), '1.0.0', '1.1.0'],
     [() => goBack(board), '1.1.0', '1.0.0'],
   ]) {
-    board.write('riding');
+    // The first ride begins at the last moment, while the updater is taking the old release's health.
+    board.write(after === '1.1.0' ? 'riding-soon' : 'riding');
     board.write('asked');
     const { starts } = board;
     const working = job();

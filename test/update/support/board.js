@@ -114,7 +114,7 @@ export class Board {
       const service = spawn(LAUNCH, this.launchArgs, { detached: true, stdio: 'ignore' });
       let alive = true;
       const ended = once(service, 'exit').then(() => (alive = false));
-      while (alive && this.powered && !existsSync(this.path('restart'))) await sleep(5);
+      while (alive && this.powered && !existsSync(this.path('restart'))) await sleep(10);
       const result = alive ? 'success' : 'exit-code';
       this.remove('restart');
       try {
@@ -123,7 +123,7 @@ export class Board {
         // Nothing was left of it.
       }
       await ended;
-      spawnSync(LAUNCH, ['--stopped'], { env: { ...process.env, SERVICE_RESULT: result } });
+      if (this.powered) spawnSync(LAUNCH, ['--stopped'], { env: { ...process.env, SERVICE_RESULT: result } });
     }
   }
 }

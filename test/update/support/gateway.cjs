@@ -1,6 +1,6 @@
 // A stand-in for the gateway that starts in a tenth of the time. bundles.js puts `release` in front of it.
 /* global release */
-const { existsSync, readFileSync, writeFileSync } = require('node:fs');
+const { existsSync, readFileSync, renameSync, writeFileSync } = require('node:fs');
 const { createServer } = require('node:http');
 
 const root = process.env.HOLOSEAT_ROOT;
@@ -15,6 +15,7 @@ createServer((request, response) => {
   const answers = {
     '/api/health': () => {
       if (++looks === release.crashesAtLook) process.exit(1);
+      if (existsSync(`${root}/riding-soon`)) renameSync(`${root}/riding-soon`, `${root}/riding`);
       return { ok: problems.length === 0, problems };
     },
     '/api/ride': () => {
