@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { importOrder } from './scripts/import-order.js';
 
 export default defineConfig(
   { ignores: ['dist/', '**/build/'] },
@@ -13,5 +14,10 @@ export default defineConfig(
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['gateway/**/*.{ts,tsx}'],
+    plugins: { holoseat: { rules: { 'import-order': importOrder } } },
+    rules: { 'holoseat/import-order': 'error' },
   },
 );
