@@ -13,7 +13,7 @@ export type Draft = Typed<Configuration>;
 export interface Editor {
   live: Configuration;
   profiles: readonly Profile[];
-  /** The live configuration until it is edited. From then on, nothing that the unit says changes it. */
+  /** The live configuration until it is edited. Then nothing that the unit says changes it, until the two agree. */
   draft: Draft;
   /** Whether the draft holds work that is neither live nor saved. */
   atRisk: boolean;
@@ -22,8 +22,6 @@ export interface Editor {
   edit: (sections: Partial<Draft>) => void;
   /** Starts afresh from a configuration, or with none, follows the live one again. */
   open: (draft?: Draft) => void;
-  /** Follows the live configuration again, unless more was typed while `sent` was on its way. */
-  settle: (sent: Draft) => void;
 }
 
 /** The one profile being edited, which Controls and Steering share. It outlives a reload. */
@@ -33,12 +31,13 @@ export function useDraft(): Editor | undefined {
   const [edited, setEdited] = useState(() => recall<Draft>('sessionStorage', 'draft'));
   const task = useTask();
   useLayoutEffect(() => remember('sessionStorage', 'draft', edited), [edited]);
+  useLayoutEffect(() => setEdited((now) => (same(now, live) ? undefined : now)), [edited, live]);
   if (!live || !profiles) return undefined;
 
   const draft = edited ?? live;
   function open(next?: Draft): void {
     task.clear();
-    setEdited(same(next, live) ? undefined : next);
+    setEdited(next);
   }
   return {
     live,
@@ -48,6 +47,5 @@ export function useDraft(): Editor | undefined {
     task,
     edit: (sections) => open({ ...draft, ...sections }),
     open,
-    settle: (sent) => setEdited((now) => (same(now, sent) ? undefined : now)),
   };
 }

@@ -37,10 +37,7 @@ export function ProfileForm({ title, editor, children }: Props): VNode {
   const namesake = profiles.find(({ name }) => name === draft.name);
   const [isLive, isSaved] = [same(draft, live), same(draft, namesake?.configuration)];
 
-  async function apply(): Promise<void> {
-    await unit.setConfiguration(checked(draft));
-    editor.settle(draft);
-  }
+  const apply = (): Promise<void> => unit.setConfiguration(checked(draft));
   async function save(): Promise<void> {
     await unit.call('save_profile', { name: draft.name, configuration: checked(draft) });
     await apply();

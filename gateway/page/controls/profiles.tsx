@@ -42,9 +42,9 @@ function ProfileRow({ profile: { name, builtIn, configuration }, editor, starts,
   const task = useTask();
   const trusted = useTrusted();
   const isLive = same(configuration, editor.live);
-  async function use(): Promise<void> {
-    await unit.call('activate_profile', { name });
-    if (!editor.atRisk) editor.settle(editor.draft);
+  function use(): Promise<unknown> {
+    if (!editor.atRisk) editor.open();
+    return unit.call('activate_profile', { name });
   }
   return (
     <li class={isLive ? 'live' : undefined}>

@@ -7,14 +7,10 @@ import { NEWS_DELAY_MS, pedalKeys } from './pedal-keys.js';
 function listenForChord(onChord: (codes: string[]) => void, onCancel: () => void): () => void {
   const pressedAtMs = new Map<string, number>();
   const listening = new AbortController();
-  let timer: number | undefined;
-  const ridersOwn = (): string[] =>
-    [...pressedAtMs].filter(([code, atMs]) => !pedalKeys.heldSince(code, atMs)).map(([code]) => code);
 
   function settle(released: string): void {
-    const codes = ridersOwn();
-    if (codes.includes(released)) onChord(codes);
-    else pressedAtMs.delete(released);
+    const codes = [...pressedAtMs].filter(([code, atMs]) => !pedalKeys.heldSince(code, atMs)).map(([code]) => code);
+    if (codes.includes(released) && !listening.signal.aborted) onChord(codes);
   }
   function onDown(event: KeyboardEvent): void {
     // These two leave, so that the keyboard is never trapped. The list offers them.
@@ -28,17 +24,12 @@ function listenForChord(onChord: (codes: string[]) => void, onCancel: () => void
     const atMs = pressedAtMs.get(event.code);
     if (atMs === undefined) return;
     event.preventDefault();
-    if (!ridersOwn().includes(event.code)) return;
-    clearTimeout(timer);
-    timer = window.setTimeout(() => settle(event.code), atMs + NEWS_DELAY_MS - performance.now());
+    setTimeout(() => settle(event.code), atMs + NEWS_DELAY_MS - performance.now());
   }
 
   addEventListener('keydown', onDown, listening);
   addEventListener('keyup', onUp, listening);
-  return () => {
-    listening.abort();
-    clearTimeout(timer);
-  };
+  return () => listening.abort();
 }
 
 export function CaptureButton({ onChord }: { onChord: (codes: string[]) => void }): VNode {
@@ -56,12 +47,13 @@ export function CaptureButton({ onChord }: { onChord: (codes: string[]) => void 
   return (
     <button
       type="button"
-      class={waiting ? 'capture primary' : 'capture'}
+      class={waiting ? 'primary' : undefined}
       onClick={({ currentTarget }) => {
         // Safari does not focus a button that is clicked, and losing focus is what ends the wait.
         currentTarget.focus();
         setWaiting(!waiting);
       }}
+      data-listening={waiting || undefined}
       onBlur={() => setWaiting(false)}
     >
       {waiting ? 'Press now…' : 'Press keys'}

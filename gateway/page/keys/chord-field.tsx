@@ -25,6 +25,11 @@ export const DEVICE_OPTIONS = [
   ['joypad', 'Joypad'],
 ] as const;
 
+/** A closed list takes a letter or an arrow as a choice, be it from a rider looking through it or from the pedals. */
+function pickOnlyWhenOpen(event: KeyboardEvent): void {
+  if (/^(\S|Arrow.+)$/.test(event.key) && !(event.altKey || event.ctrlKey || event.metaKey)) event.preventDefault();
+}
+
 type Props = FieldProps<string[]> & { device: Device; single?: boolean };
 
 /** Actions held together: pressed on a keyboard, or picked from a list where there is none. */
@@ -66,7 +71,12 @@ export function ChordField({ label, path, device, single, value, onChange }: Pro
           );
         })}
         {device === 'keyboard' && <CaptureButton onChord={onChange} />}
-        <select ref={list} aria-label="Pick from a list" onChange={(event) => add(event.currentTarget)}>
+        <select
+          ref={list}
+          aria-label="Pick from a list"
+          onKeyDown={pickOnlyWhenOpen}
+          onChange={(event) => add(event.currentTarget)}
+        >
           <option value="">{single ? 'Pick…' : 'Add…'}</option>
           {CHOICES[device].map((name) => (
             <option key={name} value={name}>

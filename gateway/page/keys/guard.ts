@@ -32,7 +32,7 @@ export function guardAgainstPedals(onBlocked: (code: string) => void): () => voi
       event.preventDefault();
       if (type === 'keyup') return;
       event.stopPropagation();
-      if (isField(target)) onBlocked(code);
+      if (target instanceof Element && target.matches('input, select, [data-listening]')) onBlocked(code);
     } else if (type === 'keydown' && !repeat) {
       last = isField(target) ? { code, atMs: nowMs, undo: snapshot(target) } : undefined;
     }

@@ -18,6 +18,7 @@ export function App(): VNode {
             {access.role ? (
               <Card title="Pair with this Holoseat">
                 <p>This Holoseat answers only to devices that have been paired with it.</p>
+                {access.revoked && <Note tone="warn">This device is no longer paired.</Note>}
                 <Pair />
               </Card>
             ) : (

@@ -4,6 +4,8 @@ import type { ClientEvents, CommandName, HoloseatError, Input, Output } from '..
 import { asRefusal } from './task.js';
 import { unit, useConnected } from './unit.js';
 
+const RETRY_MS = 2000;
+
 /** False inside a tab that is not showing. Such a tab keeps what was typed in it, but asks the unit nothing. */
 export const Showing = createContext(true);
 
@@ -40,7 +42,9 @@ export function useQuery<N extends CommandName>(name: N, { everyMs, changed }: O
       );
       if (!wanted) return;
       setAnswer((last) => ({ ...last, ...next }));
-      if (everyMs) timer = window.setTimeout(() => void ask(), everyMs);
+      const passing = next.error?.code === 'unavailable' || next.error?.code === 'too_many';
+      const againMs = passing ? RETRY_MS : everyMs;
+      if (againMs) timer = window.setTimeout(() => void ask(), againMs);
     };
     void ask();
     return () => {

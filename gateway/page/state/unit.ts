@@ -12,4 +12,4 @@ export function useEvent<N extends keyof ClientEvents>(name: N): ClientEvents[N]
   return value;
 }
 
-export const useConnected = (): boolean => useEvent('connection')?.connected ?? false;
+export const useConnected = (): boolean => useEvent('connection')?.connected ?? unit.connected;
