@@ -37,9 +37,9 @@ export async function http(url, method, body, headers = {}, options = {}) {
 export async function startGateway(
   t,
   args = [],
-  { dataDir = tempFolder(), port = 0, prefix = [], nodeArgs = [], env } = {},
+  { dataDir = tempFolder(), port = 0, prefix = [], nodeArgs = [], env, script = HOLOSEAT } = {},
 ) {
-  const serve = [HOLOSEAT, 'serve', '--port', String(port), '--data-dir', dataDir, ...args];
+  const serve = [script, 'serve', '--port', String(port), '--data-dir', dataDir, ...args];
   const [program, ...rest] = [...prefix, process.execPath, ...nodeArgs, ...serve];
   const child = spawn(program, rest, { stdio: ['ignore', 'pipe', 'pipe'], env: { ...process.env, ...env } });
   const exited = once(child, 'exit');

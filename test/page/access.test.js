@@ -1,0 +1,140 @@
+// The browser comes over a LAN, so it is unpaired. The test's own requests come over loopback, and are trusted.
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import t from 'tap';
+import { enterOwnLan, OWN_ADDRESS } from '../lan/lan.js';
+import { startGateway } from '../support/gateway.js';
+import { until } from '../support/until.js';
+import {
+  becomes,
+  button,
+  card,
+  fact,
+  field,
+  goTo,
+  group,
+  openPage,
+  PHONE,
+  remarkOn,
+  sees,
+  startBrowser,
+} from './browser.js';
+import { violations } from './axe.js';
+
+enterOwnLan();
+const browser = await startBrowser(t, OWN_ADDRESS);
+
+async function startUnit(t, ...args) {
+  const gateway = await startGateway(t, ['--simulate', '--host', '0.0.0.0', ...args]);
+  gateway.url = `http://127.0.0.1:${new URL(gateway.url).port}`;
+  await gateway.api('PUT', '/api/simulator', { cadence: 0 });
+  await until(async () => (await gateway.get('/api/health')).ok);
+  return gateway;
+}
+
+async function pair(t, page, gateway, name) {
+  await field(page, 'Name of this device').fill(name);
+  await button(page, 'Pair').click();
+  await sees(t, page, 'Hold its Enable button');
+  await until(async () => (await gateway.get('/api/simulator')).led === 'blink');
+  await gateway.api('POST', '/api/simulator/button', { hold: true });
+}
+
+/** Stands in for the root service, in this file's own /run. Its `status` is what it answers. */
+async function startWifi(t) {
+  const networks = [{ ssid: '<b>Home</b>', signalDbm: -50, secured: true }];
+  const wifi = { asked: [], status: { state: 'none', ssid: null, address: null, networks, attempt: null } };
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    let text = '';
+    socket.on('data', (part) => (text += part));
+    socket.on('end', () => {
+      const { action, network } = JSON.parse(text);
+      if (action !== 'status') wifi.asked.push(network ?? action);
+      if (network) wifi.status.attempt = { ssid: network.ssid, state: 'joining' };
+      socket.end(JSON.stringify(wifi.status));
+    });
+  });
+  await once(server.listen('/run/holoseat-wifi.sock'), 'listening');
+  t.teardown(() => server.close());
+  return wifi;
+}
+
+t.test('a guest rides, pairs for the rest, and is a guest again once revoked', async (t) => {
+  const [gateway, wifi] = await Promise.all([startUnit(t), startWifi(t)]);
+  const page = await openPage(t, browser, gateway, { tab: 'controls', viewport: PHONE });
+  t.equal(await page.evaluate(() => isSecureContext), false);
+  const editor = card(page, 'Edit profile');
+  const hold = group(group(editor, 'Pedalling forward'), 'Hold');
+
+  await t.test('a key that needs pairing is refused beside its field', async (t) => {
+    await button(page, 'Use arrows').click();
+    await becomes(t, () => field(editor, 'Name').inputValue(), 'arrows');
+    await field(hold, 'Pick from a list').selectOption('Enter');
+    await button(editor, 'Apply').click();
+    t.match(await until(() => remarkOn(hold)), /^"Enter" needs pairing .* Pair this device under Set-up\.$/);
+    t.ok(await button(editor, 'Save and apply').isDisabled());
+  });
+
+  await t.test('once paired, the same edit is taken, and a reload stays paired', async (t) => {
+    await goTo(page, 'Set-up');
+    await card(page, 'Health').waitFor();
+    t.equal(await card(page, 'Wi-Fi').count(), 0);
+    await pair(t, page, gateway, '<i>Phone</i>');
+    await sees(t, card(page, 'Paired devices'), '<i>Phone</i>');
+    await page.reload();
+    await goTo(page, 'Controls');
+    await button(editor, 'Apply').click();
+    await becomes(t, async () => (await gateway.get('/api/forward')).input, ['up', 'Enter']);
+  });
+
+  await t.test('Wi-Fi is joined, and what was typed outlives a refusal and a failure', async (t) => {
+    await goTo(page, 'Set-up');
+    const form = card(page, 'Wi-Fi');
+    const ssid = '<b>Home</b>';
+    await button(form, ssid).click();
+    await field(form, 'Password').fill('short');
+    await button(form, 'Join').click();
+    await sees(t, form.locator('.invalid'), 'Must have 8 to 63');
+    await field(form, 'Password').fill('correct horse');
+    await button(form, 'Join').click();
+    await sees(t, form, `Joining ${ssid}`);
+    wifi.status.attempt = { ssid, state: 'failed', error: 'the password was refused' };
+    await sees(t, form, 'The password was refused.');
+    t.same(await violations(page), []);
+
+    await button(form, 'Join').click();
+    await sees(t, form, `Joining ${ssid}`);
+    Object.assign(wifi.status, { state: 'connected', ssid, address: '10.77.0.9', attempt: { ssid, state: 'joined' } });
+    await sees(t, form, `On ${ssid} as 10.77.0.9`);
+    await button(form, 'Forget network').click();
+    await button(form, 'Really forget?').click();
+    const network = { ssid, password: 'correct horse' };
+    await becomes(t, () => wifi.asked, [network, network, 'forget']);
+  });
+
+  await t.test('revoking takes effect at once', async (t) => {
+    await button(page, 'Revoke <i>Phone</i>').click();
+    await button(page, 'Really revoke?').click();
+    await sees(t, page, 'no longer paired');
+    t.same([await card(page, 'Wi-Fi').count(), await gateway.get('/api/pairings')], [0, { pairings: [] }]);
+    await goTo(page, 'Controls');
+    await button(page, 'Use wasd').click();
+    await becomes(t, () => fact(page, 'Live now'), 'wasd');
+  });
+});
+
+t.test('under --access paired, a stranger is offered only pairing', async (t) => {
+  const gateway = await startUnit(t, '--access', 'paired');
+  const page = await openPage(t, browser, gateway);
+  const offered = () => page.locator('button, a').allInnerTexts();
+  await becomes(t, offered, ['Pair']);
+  t.same(await violations(page), []);
+  await pair(t, page, gateway, 'PC');
+  await gateway.api('PUT', '/api/simulator', { cadence: 60 });
+  await sees(t, card(page, 'Cadence'), 'Forward');
+
+  await gateway.api('DELETE', '/api/pairings');
+  await becomes(t, offered, ['Pair']);
+  await pair(t, page, gateway, 'PC');
+  await sees(t, card(page, 'Cadence'), 'Forward');
+});
