@@ -10,7 +10,8 @@ const NICEST = 19;
 // Only Linux gives each thread its own priority. It comes first, so that loading the libraries gives way to pedalling.
 if (process.platform === 'linux') setPriority(Math.min(getPriority() + NICER_BY, NICEST));
 
-const { runNetwork } = await import('./network/server.js');
-await runNetwork(workerData as NetworkSetup, new RemoteController(parentPort as MessagePort));
-// Ends this thread alone, and with it whatever connections are left.
-process.exit();
+// A failure is left unhandled, which ends this thread and reaches the supervisor.
+void import('./network/server.js')
+  .then(({ runNetwork }) => runNetwork(workerData as NetworkSetup, new RemoteController(parentPort as MessagePort)))
+  // Ends this thread alone, and with it whatever connections are left.
+  .then(() => process.exit());

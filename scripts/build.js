@@ -1,6 +1,6 @@
 // @ts-check
 // Builds dist/. Types are checked by scripts/lint, so a missing hardware add-on cannot stop a build.
-import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildPage } from './build-page.js';
@@ -33,26 +33,25 @@ await build({
 
 await buildPage();
 
-// The programs are bundled, zod included, because loading hundreds of files would delay the first key press.
+// Each program is one CommonJS file, zod included: the ES module loader, or hundreds of files, would delay the first key.
 await build({
   ...forNode,
   entryPoints: {
     holoseat: 'gateway/cli/main.ts',
     'network-thread': 'gateway/network-thread.ts',
+    update: 'gateway/cli/update.ts',
+    release: 'gateway/cli/release.ts',
+    'holoseat-wifi': 'gateway/cli/holoseat-wifi.ts',
   },
   bundle: true,
-  splitting: true,
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
     (name) => name !== 'zod',
   ),
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
+  define: { ...forNode.define, 'import.meta.url': 'programUrl' },
+  banner: { js: `'use strict';\nconst programUrl = require('node:url').pathToFileURL(__filename);` },
   outdir: 'dist/bin',
 });
+writeFileSync('dist/bin/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/bin/holoseat.js', 0o755);
-
-// The update tools and the Wi-Fi service stand alone, so that they do not split the gateway's chunks further.
-await build({
-  ...forNode,
-  entryPoints: ['gateway/cli/update.ts', 'gateway/cli/release.ts', 'gateway/cli/holoseat-wifi.ts'],
-  bundle: true,
-  outdir: 'dist/bin',
-});

@@ -14,6 +14,7 @@ const LAYERS = [
   ['replay', 'hsp', 'joypad', 'lean', 'update', 'wifi'],
   ['steering', 'network'],
   ['simulator'],
+  ['services'],
   ['gateway', 'network-thread'],
   ['cli'],
 ];

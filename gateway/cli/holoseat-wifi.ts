@@ -12,5 +12,4 @@ const manager = new WifiManager(new Supplicant(RUN_FOLDER), {
   attemptPath: `${RUN_FOLDER}/attempt.json`,
   pollMs: 1000,
 });
-await manager.resume();
-createWifiService(manager, IDLE_MS).listen({ fd: SYSTEMD_SOCKET_FD });
+void manager.resume().then(() => createWifiService(manager, IDLE_MS).listen({ fd: SYSTEMD_SOCKET_FD }));

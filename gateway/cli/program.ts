@@ -1,4 +1,5 @@
 import { HoloseatError, messageOf } from '../protocol/errors.js';
+import { SOFTWARE_VERSION } from '../protocol/version.js';
 
 export interface Command {
   summary: string;
@@ -14,6 +15,7 @@ export async function runProgram(program: string, commands: Record<string, Comma
       const summaries = [...known].map(([word, { summary }]) => `  ${word.padEnd(10)}${summary}`);
       return console.log(`Usage: ${program} COMMAND [options]\n\n${summaries.join('\n')}\n\nEvery command has --help.`);
     }
+    if (name === '--version') return console.log(SOFTWARE_VERSION);
     const command = known.get(name ?? '');
     if (!command) {
       const cause = name === undefined ? 'no command given' : `unknown command "${name}"`;

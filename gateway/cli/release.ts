@@ -35,7 +35,7 @@ Usage: scripts/release stage --out DIR [options]
 Writes the files of a release into a new folder, unsigned.
 ${TARGET_USAGE}`;
 
-await runProgram('release', {
+void runProgram('release', {
   keygen: {
     summary: 'Make a key pair',
     run(args) {

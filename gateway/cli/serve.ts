@@ -1,7 +1,6 @@
 import { startGateway } from '../gateway.js';
-import { notifySystemd } from '../system/notify.js';
+import { printLine } from './print.js';
 import { readOptions } from './serve-options.js';
-import { driveFromKeys, printLine, showRide } from './terminal.js';
 
 const USAGE = `Usage: holoseat serve [options]
 
@@ -23,8 +22,9 @@ export async function run(args: string[]): Promise<void> {
 
   const url = await gateway.listening.catch((error: Error) => stop().then(() => Promise.reject(error)));
   printLine(`Holoseat ${options.simulate ? 'simulator ' : ''}is at ${url}`);
-  notifySystemd();
+  (await import('../system/notify.js')).notifySystemd();
   if (options.simulate) {
+    const { driveFromKeys, showRide } = await import('./terminal.js');
     driveFromKeys(gateway, quit);
     showRide(gateway);
   }

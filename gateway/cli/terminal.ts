@@ -3,18 +3,13 @@ import type { Gateway } from '../gateway.js';
 import { MAX_SIMULATED_RPM } from '../protocol/commands/simulator.js';
 import type { CommandName, Input } from '../protocol/commands/index.js';
 import type { EnabledState } from '../protocol/events.js';
+import { CLEAR_LINE, printLine } from './print.js';
 
 const KEYS_HELP = 'up/down pace · space stop · a ride alone · e Enable button · h hold it · u unplug · q quit';
 const STEP_RPM = 10;
 const BAR_RPM = 6;
 const BAR_WIDTH = 20;
 const PLAIN_EVERY_MS = 1000;
-const CLEAR_LINE = '\r\x1b[K';
-
-/** Prints a line that stays, in place of the live one. */
-export function printLine(line: string): void {
-  console.log(process.stdout.isTTY ? CLEAR_LINE + line : line);
-}
 
 /** Shows cadence and held keys: on one live line in a terminal, else a line a change. */
 export function showRide({ bus }: Gateway): void {

@@ -105,7 +105,7 @@ function serve(args: string[]): Promise<void> {
   return new Promise((resolve, reject) => server.on('close', resolve).on('error', reject));
 }
 
-await runProgram('update', {
+void runProgram('update', {
   verify: { summary: 'Check a bundle against a public key', run: verify },
   install: { summary: 'Install a bundle on this board', run: installHere },
   push: { summary: 'Install a bundle on a board across the network', run: push },

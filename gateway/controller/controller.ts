@@ -1,6 +1,6 @@
 import type { Motion, Sample } from '../cadence/types.js';
 import { chordState } from '../hid/chord.js';
-import type { Coprocessor, Led } from '../hid/coprocessor.js';
+import type { ButtonEvent, Coprocessor, Led } from '../hid/coprocessor.js';
 import { REST, type HidState } from '../hid/state.js';
 import type { SensorSettings } from '../protocol/commands/sensor.js';
 import type { Configuration } from '../protocol/configuration.js';
@@ -27,6 +27,8 @@ export class Controller {
   readonly ride = new RideLog();
   /** Each in turn may add to, or reshape, what the pedals hold. */
   readonly extraInputs = new Set<ExtraInput>();
+  /** Asked when the Enable button has been held. If it says yes, the hold does not toggle. */
+  claimsHold = (): boolean => false;
   private blinking = false;
   private readonly alarm = new Alarm(() => {
     this.parts.pedals.advance(performance.now());
@@ -65,6 +67,11 @@ export class Controller {
   sample(sample: Sample): void {
     this.parts.pedals.sample(sample);
     this.refresh();
+  }
+
+  button(event: ButtonEvent): void {
+    const { settings } = this.parts;
+    if (event === 'press' || !this.claimsHold()) settings.setEnabled(!settings.current.enabled);
   }
 
   setSensor(sensor: SensorSettings): void {

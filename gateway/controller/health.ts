@@ -1,5 +1,6 @@
 import type { LinkStatus } from '../hid/coprocessor.js';
 import type { Health } from '../protocol/commands/unit.js';
+import type { Bus } from './bus.js';
 
 export const USB_PROBLEMS: Partial<Record<LinkStatus['usb'], string>> = {
   unconfigured: 'no PC has accepted the Feather; plug its USB port into the PC with a cable that carries data',
@@ -29,11 +30,16 @@ export function healthOf({ storageProblems, ...readings }: HealthReadings): Heal
 }
 
 /** Logs each problem once, when it appears, and says when the last has gone. */
-export function problemLogger(log: (line: string) => void): (problems: readonly string[]) => void {
+export function logProblems(bus: Bus, health: () => Health, log: (line: string) => void): void {
   let known: readonly string[] = [];
-  return (problems) => {
+  const look = (): void => {
+    const { problems } = health();
     for (const problem of problems) if (!known.includes(problem)) log(problem);
     if (known.length > 0 && problems.length === 0) log('all is well again');
     known = problems;
   };
+  look();
+  bus.listen(({ event_name, data }) => {
+    if (event_name === 'changed' && data.what === 'health') look();
+  });
 }

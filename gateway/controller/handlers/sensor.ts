@@ -14,7 +14,7 @@ export const CALIBRATION: StoreKind<Partial<SensorSettings>> = {
   initial: {},
 };
 
-interface Parts {
+export interface SensorParts {
   controller: Controller;
   pedals: Pedals;
   recorder: TraceRecorder;
@@ -22,7 +22,7 @@ interface Parts {
   bus: Bus;
 }
 
-export function sensorHandlers({ controller, pedals, recorder, calibration, bus }: Parts): Handlers {
+export function sensorHandlers({ controller, pedals, recorder, calibration, bus }: SensorParts): Handlers {
   const changed = (change: Partial<SensorSettings>): SensorSettings => ({
     pulsesPerTurn: change.pulsesPerTurn ?? pedals.sensor.pulsesPerTurn,
     invertDirection: change.invertDirection ?? pedals.sensor.invertDirection,

@@ -1,0 +1,86 @@
+// Wires what pedalling does not wait for: the commands, their carriers, and steering.
+import { Dispatcher } from './controller/dispatcher.js';
+import { liveHandlers } from './controller/handlers/live.js';
+import { pairingHandlers } from './controller/handlers/pairing.js';
+import { responseHandlers } from './controller/handlers/responses.js';
+import { sensorHandlers, type SensorParts } from './controller/handlers/sensor.js';
+import { storedHandlers } from './controller/handlers/stored.js';
+import { unitHandlers } from './controller/handlers/unit.js';
+import { healthOf, logProblems } from './controller/health.js';
+import { PairingDesk, PAIRINGS } from './controller/pairing.js';
+import type { Profiles } from './controller/profiles.js';
+import type { LiveSettings } from './controller/settings.js';
+import type { Coprocessor } from './hid/coprocessor.js';
+import { serveHsp } from './hsp/port.js';
+import { IDENTITY } from './network/thread/identity.js';
+import { NetworkSupervisor } from './network/thread/supervisor.js';
+import type { Options } from './options.js';
+import type { Health } from './protocol/commands/unit.js';
+import type { Sensor } from './sensor/sensor.js';
+import type { Simulator } from './simulator/simulator.js';
+import { startSteering } from './steering/start.js';
+import type { Storage } from './storage/storage.js';
+import { updateHandlers } from './update/handlers.js';
+import { wifiHandlers } from './wifi/handlers.js';
+
+interface Parts extends SensorParts {
+  options: Options;
+  storage: Storage;
+  profiles: Profiles;
+  sensor: Sensor;
+  coprocessor: Coprocessor;
+  settings: LiveSettings;
+  simulator: Simulator | undefined;
+  log: (line: string) => void;
+}
+
+export interface Services {
+  dispatcher: Dispatcher;
+  /** The address, once the network answers. */
+  listening: Promise<string>;
+  stop(): Promise<void>;
+}
+
+export async function startServices(parts: Parts): Promise<Services> {
+  const { options, bus, storage, controller, sensor, coprocessor, simulator, log } = parts;
+  const dispatcher = new Dispatcher(options.debug ? bus : undefined);
+  const pairings = storage.open(PAIRINGS);
+  const desk = new PairingDesk(pairings, (waiting) => controller.setBlinking(waiting));
+  controller.claimsHold = () => desk.hold();
+  const program = new URL('./network-thread.js', import.meta.url);
+  const network = new NetworkSupervisor({ ...parts, program, dispatcher, pairings, identity: storage.open(IDENTITY) });
+  const health = (): Health =>
+    healthOf({
+      simulated: options.simulate,
+      sensor: { ...sensor.status(), kind: sensor.kind, counters: parts.pedals.engine.counters },
+      link: coprocessor.status(),
+      storageProblems: storage.problems,
+      network: { restarts: network.restarts },
+    });
+
+  dispatcher.add({
+    ...liveHandlers(parts),
+    ...responseHandlers(parts.settings),
+    ...storedHandlers(parts.profiles, parts.settings),
+    ...sensorHandlers(parts),
+    ...pairingHandlers(desk, pairings),
+    ...unitHandlers({ ...parts, dispatcher, health, debug: options.debug }),
+    ...updateHandlers,
+    ...wifiHandlers(),
+    ...simulator?.handlers,
+  });
+  dispatcher.start();
+  const steering = await startSteering({ ...parts, dispatcher }, simulator?.steering);
+  const stopHsp = options.hspPort ? serveHsp(options.hspPort, { ...parts, dispatcher }) : undefined;
+
+  return {
+    dispatcher,
+    listening: network.start().then((url) => {
+      logProblems(bus, health, log);
+      return url;
+    }),
+    async stop() {
+      await Promise.all([stopHsp?.(), steering.stop(), network.stop()]);
+    },
+  };
+}
