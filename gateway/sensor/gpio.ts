@@ -1,6 +1,7 @@
 import type { Edge, Gpio } from 'onoff';
 import type { SensorKind } from '../cadence/types.js';
 import { errnoOf, messageOf } from '../protocol/errors.js';
+import { exportPin } from './export-pin.js';
 import { readChips, sysfsNumber } from './pins.js';
 import type { Sensor, SensorListener, SensorStatus } from './sensor.js';
 import { StallWatch } from './stalls.js';
@@ -85,6 +86,7 @@ async function openInput(role: string, pin: string, edge?: Edge): Promise<Gpio> 
     const onoff = await import('onoff').catch((error: unknown) => {
       throw new Error(`the onoff add-on did not load (${messageOf(error).split('\n')[0]}); run npm install again`);
     });
+    await exportPin(number);
     const gpio = new onoff.Gpio(number, 'in', edge);
     try {
       // onoff hides a failure to set the edge of a pin that was already exported.
