@@ -1,0 +1,50 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import t from 'tap';
+import { tempFolder } from '../support/folder.js';
+
+const FILES = ['u-boot-sunxi-with-spl.bin', 'flash.scr', 'sunxi-spl-with-ecc.bin', 'u-boot-dtb.bin', 'holoseat.ubi'];
+const CHIP_PRO = 'echo "AWUSBFEX soc=00001625(A13) 00000001 ver=0001"';
+
+/** Runs scripts/flash against a stand-in for sunxi-fel, and gives what that was asked to send. */
+function flash({ board = CHIP_PRO, args = [], input = '', damaged, transfer = 'true' }) {
+  const folder = tempFolder();
+  for (const name of FILES) writeFileSync(join(folder, name), name);
+  writeFileSync(join(folder, 'SHA256SUMS'), execFileSync('sha256sum', FILES, { cwd: folder }));
+  if (damaged) writeFileSync(join(folder, damaged), 'cut');
+  const log = join(folder, 'sent');
+  const tool = `#!/bin/sh\nif [ "$1" = version ]; then ${board}; else echo "$*" >${log}; ${transfer}; fi`;
+  writeFileSync(join(folder, 'sunxi-fel'), tool, { mode: 0o755 });
+
+  const env = { ...process.env, PATH: `${folder}:${process.env.PATH}` };
+  const { status, stderr } = spawnSync('scripts/flash', [...args, folder], { env, input, encoding: 'utf8' });
+  return { status, stderr, sent: existsSync(log) ? readFileSync(log, 'utf8') : '' };
+}
+
+t.test('it sends U-Boot and every file, each to its own place in memory', async (t) => {
+  for (const consent of [{ args: ['--yes'] }, { input: 'Y\n' }]) {
+    const { status, sent } = flash(consent);
+    t.equal(status, 0);
+    t.match(sent, 'uboot u-boot-sunxi-with-spl.bin');
+    const writes = [...sent.matchAll(/write (0x4[0-9]{7}) (\S+)/g)];
+    t.same(
+      writes.map(([, , name]) => name),
+      FILES.slice(1),
+    );
+    t.equal(new Set(writes.map(([, address]) => address)).size, 4);
+  }
+});
+
+t.test('it writes nothing unless all is well', async (t) => {
+  const args = ['--yes'];
+  for (const [options, stderr] of [
+    [{ input: '\n' }, /give --yes/],
+    [{ args, damaged: 'holoseat.ubi' }, /damaged \(holoseat.ubi/],
+    [{ args, board: 'echo "FEL device not found" >&2; false' }, /hold its FEL button/],
+    [{ args, board: 'echo "AWUSBFEX soc=00001680(H3)"' }, /not a CHIP Pro/],
+  ]) {
+    t.match(flash(options), { status: 1, stderr, sent: /^$/ });
+  }
+  t.match(flash({ args, transfer: 'false' }), { status: 1, stderr: /transfer broke/ });
+});
