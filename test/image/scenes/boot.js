@@ -1,0 +1,79 @@
+import { statSync } from 'node:fs';
+import { eventually, NAND_MIB, OUTPUT } from '../machine.js';
+
+export const mib = (bytes) => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
+
+/** A figure from /proc/meminfo or a process's status. */
+export const bytesOf = (name, text) => new RegExp(`${name}:\\s+(\\d+)`).exec(text)[1] * 1024;
+
+export const gatewayPid = (machine) => machine.run('systemctl show --value -p MainPID holoseat');
+
+export async function noFailedUnit(t, machine) {
+  const state = await machine.run('systemctl is-system-running --wait || true');
+  t.equal(await machine.run('systemctl --failed --no-legend'), '', 'no unit has failed');
+  t.equal(state, 'running');
+}
+
+async function board(t, machine) {
+  t.match(await machine.run('cat /proc/cpuinfo'), /CPU part\s+: 0xc08/, 'the processor is a Cortex-A8');
+  const memory = await machine.run('cat /proc/meminfo');
+  const [totalMib, takenMib] = ['MemTotal', 'Shmem'].map((name) => bytesOf(name, memory) / 2 ** 20);
+  t.ok(takenMib >= NAND_MIB && totalMib - NAND_MIB <= 256, 'it has 256 MB beside its NAND');
+
+  const mounts = await machine.run('cat /proc/mounts');
+  t.match(mounts, /^\/dev\/ubiblock0_2 \/ squashfs ro/m, 'the root is read-only, on NAND');
+  t.match(mounts, /^ubi0:data \/var\/lib ubifs rw/m, 'the data volume is mounted');
+  const volumes = await machine.run('cd /sys/class/ubi; for v in ubi0_*; do echo $(cat $v/{name,reserved_ebs}); done');
+  const blocks = Object.fromEntries(volumes.split('\n').map((line) => line.split(' ')));
+  t.ok(blocks.root > 0 && blocks.root_spare === blocks.root, 'there is room for a second root');
+  t.equal(await machine.run('cat /sys/class/watchdog/watchdog0/{identity,state}'), 'sunxi-wdt\nactive');
+  t.match(
+    await machine.run('journalctl --header'),
+    /^(?!.*File path: \/var).*File path: \/run/is,
+    'logs are in memory',
+  );
+}
+
+async function locks(t, machine) {
+  t.match(await machine.run('cut -d: -f2 /etc/passwd /etc/shadow'), /^((x|[!*]+)\n?)+$/, 'no account has a password');
+  t.notMatch(
+    await machine.run('cat /proc/[0-9]*/comm 2>/dev/null || true'),
+    /getty|login/,
+    'no console offers a shell',
+  );
+  const listening = (await machine.run('ss -Htln')).split('\n').map((row) => row.split(/\s+/)[3]);
+  const outward = listening.filter((address) => !address.startsWith('127.') && !address.endsWith(':23'));
+  t.same(outward, ['0.0.0.0:80'], "but for the test's own, port 80 alone is open");
+
+  t.match(await machine.run('cat /etc/machine-id'), /^[0-9a-f]{32}$/, 'the unit has an id');
+  const inRoot = await machine.run(
+    'mkdir /run/bare; mount --bind / /run/bare; cat /run/bare/etc/machine-id; umount /run/bare',
+  );
+  t.equal(inRoot, '', 'which the image does not hold');
+}
+
+async function service(t, machine) {
+  const pid = await gatewayPid(machine);
+  t.equal(await machine.run(`stat -c %U /proc/${pid}/task`), 'holoseat', 'the gateway has its own user');
+  const nice = (await machine.run(`cut -d' ' -f19 /proc/${pid}/task/{${pid},*}/stat`)).split('\n');
+  t.equal(nice[0], '-10', 'the pedal thread has priority');
+  t.ok(nice.includes('0'), 'and the network thread does not');
+  const rating = await machine.run('systemd-analyze security holoseat | tail -n 1');
+  t.ok(Number(/: ([\d.]+)/.exec(rating)[1]) <= 3, rating);
+}
+
+export async function boot(t, machine) {
+  t.comment(`holoseat.ubi: ${mib(statSync(`${OUTPUT}/holoseat.ubi`).size)}`);
+  await eventually('the guest to boot', () => machine.run('echo up'));
+  await machine.healthy();
+  await noFailedUnit(t, machine);
+  t.equal(
+    await machine.run('systemctl show --value -p NRestarts holoseat'),
+    '0',
+    'the gateway started at the first try',
+  );
+
+  const page = await machine.api('GET /');
+  t.match(page, { status: 200, body: /<title>Holoseat/ }, 'the page answers on port 80');
+  for (const check of [board, locks, service]) await check(t, machine);
+}
