@@ -52,6 +52,7 @@ export async function startServices(parts: Parts): Promise<Services> {
   const health = (): Health =>
     healthOf({
       simulated: options.simulate,
+      virtualFeather: options.simulate && !options.feather,
       sensor: { ...sensor.status(), kind: sensor.kind, counters: parts.pedals.engine.counters },
       link: coprocessor.status(),
       storageProblems: storage.problems,

@@ -29,6 +29,7 @@ async function probeHardware(options: Options): Promise<Health> {
   await sleep(PROBE_MS);
   const health = healthOf({
     simulated: false,
+    virtualFeather: false,
     sensor: { ...sensor.status(), kind: sensor.kind, counters: engine.counters },
     link: coprocessor.status(),
     storageProblems: [],

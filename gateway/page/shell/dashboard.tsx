@@ -36,9 +36,7 @@ export function Dashboard(): VNode {
           </TabPanel>
           {health && !health.virtualFeather && <PedalNotice />}
         </main>
-        {health?.simulated && (
-          <SimulatorPanel virtualFeather={Boolean(health.virtualFeather)} arrowsAnywhere={tab === 'ride'} />
-        )}
+        {health?.simulated && <SimulatorPanel virtualFeather={health.virtualFeather} arrowsAnywhere={tab === 'ride'} />}
       </div>
     </>
   );

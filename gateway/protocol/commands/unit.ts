@@ -20,7 +20,7 @@ const health = z.object({
   problems: z.array(z.string()),
   simulated: z.boolean(),
   /** Whether the Feather is simulated too, so that no key reaches a real PC. */
-  virtualFeather: z.optional(z.boolean()),
+  virtualFeather: z.boolean(),
   sensor: sensorStatusSchema,
   link,
   storage: z.object({ ok: z.boolean(), problems: z.array(z.string()) }),
