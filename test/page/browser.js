@@ -37,22 +37,18 @@ export async function startBrowser(t, address = '127.0.0.1') {
 }
 
 /**
- * Opens the page of the gateway at `url` as holoseat.local. When `t` ends, it asserts that the page threw nothing,
- * broke no rule of its CSP and asked no other origin for anything. `prepare` runs before the page loads.
+ * Opens the page of the gateway at `url` as holoseat.local. `t` fails if the page ever throws, breaks a rule of
+ * its CSP or asks another origin for anything. `prepare` runs before the page loads.
  */
 export async function openPage(t, browser, { url }, { tab = 'ride', prepare, ...options } = {}) {
   const origin = `http://holoseat.local:${new URL(url).port}`;
   const context = await browser.newContext({ viewport: DESKTOP, ...options });
   context.setDefaultTimeout(LIMIT_MS);
   const page = await context.newPage();
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error.stack));
-  page.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
-  page.on('request', (request) => new URL(request.url()).origin === origin || faults.push(request.url()));
-  t.teardown(async () => {
-    await context.close();
-    if (faults.length > 0) throw new Error(`the page misbehaved:\n${faults.join('\n')}`);
-  });
+  page.on('pageerror', (error) => t.fail(`the page threw ${error.stack}`));
+  page.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && t.fail(message.text()));
+  page.on('request', (request) => new URL(request.url()).origin === origin || t.fail(`asked for ${request.url()}`));
+  t.teardown(() => context.close());
   await prepare?.(page);
   await page.goto(`${origin}/#${tab}`);
   return page;
