@@ -17,11 +17,12 @@ const FALSE_STOP_MS = 300;
 export class Crank {
   motion = AT_REST;
   missed = 0;
+  /** While it moves: when that ends, unless an edge comes first. */
+  releaseMs = Infinity;
   readonly ring: Ring;
   private readonly pace: Pace;
   private readonly gate: StartGate;
   private stoppedMs = -Infinity;
-  private releaseMs = Infinity;
   private fadeMs = Infinity;
   private lastEdgeMs = -Infinity;
   private lastDirection: 1 | -1 = 1;

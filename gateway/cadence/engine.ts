@@ -36,6 +36,11 @@ export class CadenceEngine {
     return confirmMs === undefined ? crankMs : Math.min(confirmMs, crankMs ?? Infinity);
   }
 
+  /** When the movement ends unless an edge comes first; undefined at rest. */
+  get releaseDueMs(): number | undefined {
+    return this.motion.direction ? this.crank.releaseMs : undefined;
+  }
+
   get counters(): EngineCounters {
     const { edges, edgesDirectionHigh } = this;
     const { missed } = this.crank;

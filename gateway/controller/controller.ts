@@ -103,7 +103,7 @@ export class Controller {
     let state = chordState(held.device, held.actions, held.strength);
     for (const input of this.extraInputs) state = input(state, { motion, configuration });
     const steady: Led = enabled ? 'on' : 'off';
-    coprocessor.set(enabled ? state : REST, this.blinking ? 'blink' : steady);
+    coprocessor.set(enabled ? state : REST, this.blinking ? 'blink' : steady, pedals.engine.releaseDueMs);
 
     this.alarm.set(pedals.deadlineMs);
     this.ride.record(performance.now(), motion.cadenceRpm);

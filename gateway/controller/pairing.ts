@@ -23,6 +23,7 @@ export class PairingDesk {
   ) {}
 
   async request(name: string, signal?: AbortSignal): Promise<{ token: string; id: string }> {
+    signal?.throwIfAborted();
     await this.waitForHold(signal);
     const token = newToken();
     const tokenSha256 = hashOf(token);

@@ -33,8 +33,11 @@ export interface CoprocessorListener {
 export interface Coprocessor {
   /** Returns at once and never throws; trouble shows in `status`. */
   start(listener: CoprocessorListener): void;
-  /** The whole wanted state. It stands, across reconnections, until the next call. */
-  set(state: HidState, led: Led): void;
+  /**
+   * The whole wanted state. It stands, across reconnections, until the next call.
+   * `releaseDueMs` is when, on the monotonic clock, the pedals let go unless another edge comes.
+   */
+  set(state: HidState, led: Led, releaseDueMs?: number): void;
   status(): LinkStatus;
   /** Lets go of everything and closes. */
   stop(): Promise<void>;

@@ -12,6 +12,8 @@ export const LINK_BAUD = 250000;
 const BUSY_BEAT_MS = 90;
 /** At rest there is nothing to let go of; this keeps the LED lit and the ticket fresh for the next press. */
 const IDLE_BEAT_MS = 1000;
+/** A beat that waits this long for a release still comes before the Feather would let go by itself. */
+const LONGEST_PAUSE_MS = 250;
 /** Silence is counted in beats, not in time, so a stall of this process is never blamed on the Feather. */
 const GIVE_UP_BEATS = 10;
 
@@ -23,6 +25,10 @@ export class Link implements Coprocessor {
   private listener: CoprocessorListener | undefined;
   private condition = disconnected('the Feather has not answered yet; give it a second');
   private wanted: { state: HidState; led: Led } = { state: REST, led: 'off' };
+  private releaseDueMs: number | undefined;
+  /** The `releaseDueMs` of the last frame, if that was sent shortly before it. */
+  private sentBeforeReleaseMs: number | undefined;
+  private confirmed = false;
   private sequence = 0;
   private timer: NodeJS.Timeout | undefined;
   private beatMs = IDLE_BEAT_MS;
@@ -50,7 +56,8 @@ export class Link implements Coprocessor {
     this.wire.start();
   }
 
-  set(state: HidState, led: Led): void {
+  set(state: HidState, led: Led, releaseDueMs?: number): void {
+    this.releaseDueMs = releaseDueMs;
     if (led === this.wanted.led && sameState(state, this.wanted.state)) return;
     this.wanted = { state, led };
     if (this.session.id !== NO_SESSION) this.sendUntilConfirmed();
@@ -70,6 +77,9 @@ export class Link implements Coprocessor {
   private nextMessage(): Buffer {
     this.counters.framesSent++;
     this.sequence = (this.sequence + 1) & 0xff;
+    this.confirmed = false;
+    const soon = (this.releaseDueMs ?? Infinity) - performance.now() < LONGEST_PAUSE_MS;
+    this.sentBeforeReleaseMs = soon ? this.releaseDueMs : undefined;
     const { id: session, ticket } = this.session;
     const { state, led } = session === NO_SESSION ? ({ state: REST, led: 'off' } as const) : this.wanted;
     return encodeState({ sequence: this.sequence, session, ticket, state, led });
@@ -87,6 +97,10 @@ export class Link implements Coprocessor {
   }
 
   private beat(): void {
+    // With no edge since the last frame, a beat would only make the key outlast the legs if this process then froze.
+    const awaitsRelease =
+      this.releaseDueMs === this.sentBeforeReleaseMs && performance.now() < (this.releaseDueMs ?? 0);
+    if (this.confirmed && awaitsRelease) return this.beatAfter(BUSY_BEAT_MS);
     const givenUp = ++this.unansweredBeats > GIVE_UP_BEATS;
     this.mayRetry = true;
     this.beatAfter(givenUp ? IDLE_BEAT_MS : BUSY_BEAT_MS);
@@ -119,7 +133,8 @@ export class Link implements Coprocessor {
 
     if (this.session.joined && !status.refused) {
       this.unansweredBeats = 0;
-      if (status.sequence === this.sequence && sameState(this.wanted.state, REST)) this.beatAfter(IDLE_BEAT_MS);
+      this.confirmed = status.sequence === this.sequence;
+      if (this.confirmed && sameState(this.wanted.state, REST)) this.beatAfter(IDLE_BEAT_MS);
       this.announce(connected(status));
     } else if (this.session.id !== id || this.mayRetry) {
       // The status brought a fresh ticket. One retry a beat keeps a Feather that refuses everything from racing us.

@@ -1,7 +1,7 @@
 const TICK_MS = 500;
 const STALL_MS = 750;
 /** Long enough for the interrupts that waited through a stall to be read. */
-const CATCH_UP_MS = 20;
+const CATCH_UP_MS = 100;
 
 /** Notices that the process stood still. An edge read just after may be seconds old, and must not press a key. */
 export class StallWatch {

@@ -32,6 +32,23 @@ t.test('at rest there is one frame a second, which keeps the LED lit and the tic
   t.same([seen.written.length - before, feather.state], [10, W]);
 });
 
+t.test(
+  'once the edges stop, repeats do not prolong the press, and they resume if it outlasts the pedals',
+  async (t) => {
+    const { link, feather, time, seen } = await linked(t);
+    for (let edge = 0; edge < 40; edge++) {
+      link.set(W, 'on', performance.now() + 200);
+      await time.pass(50);
+    }
+    await time.pass(40);
+    const before = seen.written.length;
+    await time.pass(100);
+    t.equal(seen.written.length, before, 'none between 90 ms after the last edge and the release');
+    await time.pass(2000);
+    t.same([seen.states, feather.state], [[W], W]);
+  },
+);
+
 t.test('a lost release is made good by the next frame', async (t) => {
   const { link, feather, time, wire } = await linked(t);
   link.set(W, 'on');

@@ -57,10 +57,13 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const random = seeded('soak faults');
   const faults = faultsOf({ feather, gateway, clock, random, dataFolder: `/proc/${gpio.pid}/root${dataDir}` });
   const drawn = Object.fromEntries(Object.keys(faults).map((name) => [name, 0]));
+  const story = [];
   async function disturb() {
     const name = random.pick(Object.keys(faults));
     drawn[name]++;
+    const fromMs = monotonicMs();
     await faults[name]();
+    story.push({ name, fromMs, toMs: monotonicMs() });
     await sleep(random.int(500, 4000));
   }
 
@@ -97,11 +100,14 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
     const lastDown = seen.findLastIndex(({ ms, keys }) => ms < endMs && keys.length > 0);
     return Math.round((seen[lastDown + 1]?.ms ?? Infinity) - stopMs);
   });
-  t.strictSame(
-    releasesMs.filter((ms) => ms > RELEASE_LIMIT_MS),
-    [],
-    `the slowest release took ${Math.max(...releasesMs)} ms`,
-  );
+  const late = legs
+    .filter((_, i) => releasesMs[i] > RELEASE_LIMIT_MS)
+    .map((leg) => ({
+      leg,
+      seen: during(leg.startMs, leg.endMs + 1000),
+      faults: story.filter(({ fromMs, toMs }) => toMs > leg.startMs && fromMs < leg.endMs),
+    }));
+  t.strictSame(late, [], `the slowest release took ${Math.max(...releasesMs)} ms`);
   const wrong = legs.filter((leg) =>
     during(leg.startMs, leg.endMs).some(({ keys }) => keys.some((key) => key !== leg.key)),
   );

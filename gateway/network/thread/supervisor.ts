@@ -1,13 +1,15 @@
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Bus } from '../../controller/bus.js';
 import type { Dispatcher } from '../../controller/dispatcher.js';
 import type { Pairing } from '../../controller/pairing.js';
 import { httpUrl } from '../../protocol/discovery.js';
-import { messageOf, refusalOf } from '../../protocol/errors.js';
+import { messageOf } from '../../protocol/errors.js';
 import type { Store } from '../../storage/store.js';
 import type { Identity, NetworkSetup, ToController, ToNetwork } from './contract.js';
 import { newIdentity } from './identity.js';
+import { Requests } from './requests.js';
 
 const FIRST_RESTART_MS = 200;
 const LAST_RESTART_MS = 5000;
@@ -15,6 +17,12 @@ const STOP_LIMIT_MS = 3000;
 
 /** Left alone, V8 sizes these for a server. A leak then ends this thread, which restarts, rather than the process. */
 const HEAP_LIMITS = { maxYoungGenerationSizeMb: 3, maxOldGenerationSizeMb: 64 };
+
+/**
+ * For the whole process. Under a flood V8 would grow the main thread's young generation by tens of MiB, and would hand
+ * this thread's garbage to helper threads that rank as high as the pedals.
+ */
+const V8_FLAGS = '--semi-space-growth-factor=1 --no-parallel-scavenge';
 
 interface Parts {
   program: URL;
@@ -26,7 +34,7 @@ interface Parts {
   log: (line: string) => void;
 }
 
-/** Runs the network thread from the main one: answers its requests, and restarts it while pedalling goes on. */
+/** Runs the network thread from the main one, and restarts it while pedalling goes on. */
 export class NetworkSupervisor {
   restarts = 0;
   private worker: Worker | undefined;
@@ -42,6 +50,7 @@ export class NetworkSupervisor {
   /** Gives the address. Only a first start that fails is an error: that is a mistake in the options. */
   async start(): Promise<string> {
     const { bus, pairings, options } = this.parts;
+    setFlagsFromString(V8_FLAGS);
     bus.listen((event) => this.send({ kind: 'event', event }));
     pairings.listeners.add(() => this.send({ kind: 'tokens', tokenHashes: this.tokenHashes }));
     return httpUrl(options.host, await new Promise((resolve, reject) => this.spawn(resolve, reject)));
@@ -81,12 +90,12 @@ export class NetworkSupervisor {
       tokenHashes: this.tokenHashes,
     };
     const worker = (this.worker = new Worker(program, { workerData, resourceLimits: HEAP_LIMITS }));
-    const running = new Map<number, AbortController>();
+    const requests = new Requests(this.parts.dispatcher, (answer) => worker.postMessage(answer));
     let cause = 'it exited';
 
     worker.on('message', (message: ToController) => {
-      if (message.kind === 'run') void this.run(worker, message, running);
-      else if (message.kind === 'abort') running.get(message.id)?.abort();
+      if (message.kind === 'run') requests.take(message);
+      else if (message.kind === 'abort') requests.abort(message.id);
       else if (message.kind === 'named') this.keep(message.identity);
       else {
         this.restartMs = FIRST_RESTART_MS;
@@ -96,7 +105,7 @@ export class NetworkSupervisor {
     worker.on('error', (error) => (cause = messageOf(error)));
     worker.on('exit', () => {
       this.worker = undefined;
-      for (const request of running.values()) request.abort();
+      requests.abortAll();
       if (this.stopping) return;
       if (this.port === undefined) return onFailure(new Error(cause));
       log(`the network thread stopped (${cause}); restarting it`);
@@ -104,22 +113,5 @@ export class NetworkSupervisor {
       this.timer = setTimeout(() => this.spawn(onListening, onFailure), this.restartMs);
       this.restartMs = Math.min(this.restartMs * 2, LAST_RESTART_MS);
     });
-  }
-
-  private async run(
-    worker: Worker,
-    { id, name, json, role }: Extract<ToController, { kind: 'run' }>,
-    running: Map<number, AbortController>,
-  ): Promise<void> {
-    const request = new AbortController();
-    running.set(id, request);
-    try {
-      const result = await this.parts.dispatcher.run(name, JSON.parse(json), { role, request });
-      worker.postMessage({ kind: 'result', id, result } satisfies ToNetwork);
-    } catch (error) {
-      worker.postMessage({ kind: 'refusal', id, refusal: refusalOf(error) } satisfies ToNetwork);
-    } finally {
-      running.delete(id);
-    }
   }
 }
