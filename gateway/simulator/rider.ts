@@ -80,10 +80,14 @@ export class VirtualRider implements Sensor {
     this.turns += (Math.abs(this.rpm) * (nowMs - sinceMs)) / 60_000;
 
     const reached = Math.floor(this.position);
-    if (reached !== pole) {
-      this.listener?.onSample({ ms: nowMs, speed: reached % 2 ? 1 : 0, direction: reached > pole ? 1 : 0 });
-      this.onChange();
+    // Each edge is given the time it was due, so the ride stays even when timers are late on a busy PC.
+    const way = Math.sign(reached - pole);
+    for (let entered = pole; entered !== reached;) {
+      entered += way;
+      const sinceEdgeMs = (this.position - (way > 0 ? entered : entered + 1)) / polesPerMs;
+      this.listener?.onSample({ ms: nowMs - sinceEdgeMs, speed: entered % 2 ? 1 : 0, direction: way > 0 ? 1 : 0 });
     }
+    if (way) this.onChange();
     const toEdgeMs = Math.abs((reached + (polesPerMs > 0 ? 1 : 0) - this.position) / polesPerMs);
     const moving = this.rpm !== 0 || this.targetRpm !== 0;
     this.stepTimer = moving
