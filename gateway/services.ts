@@ -49,6 +49,7 @@ export async function startServices(parts: Parts): Promise<Services> {
   controller.claimsHold = () => desk.hold();
   const program = new URL('./network-thread.js', import.meta.url);
   const network = new NetworkSupervisor({ ...parts, program, dispatcher, pairings, identity: storage.open(IDENTITY) });
+  const steering = await startSteering({ ...parts, dispatcher }, simulator?.steering);
   const health = (): Health =>
     healthOf({
       simulated: options.simulate,
@@ -56,6 +57,7 @@ export async function startServices(parts: Parts): Promise<Services> {
       sensor: { ...sensor.status(), kind: sensor.kind, counters: parts.pedals.engine.counters },
       link: coprocessor.status(),
       storageProblems: storage.problems,
+      steeringProblems: steering.problems,
       network: { restarts: network.restarts },
     });
 
@@ -71,7 +73,6 @@ export async function startServices(parts: Parts): Promise<Services> {
     ...simulator?.handlers,
   });
   dispatcher.start();
-  const steering = await startSteering({ ...parts, dispatcher }, simulator?.steering);
   const stopHsp = options.hspPort ? serveHsp(options.hspPort, { ...parts, dispatcher }) : undefined;
 
   return {

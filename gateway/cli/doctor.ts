@@ -33,6 +33,7 @@ async function probeHardware(options: Options): Promise<Health> {
     sensor: { ...sensor.status(), kind: sensor.kind, counters: engine.counters },
     link: coprocessor.status(),
     storageProblems: [],
+    steeringProblems: [],
     network: { restarts: 0 },
   });
   sensor.stop();
@@ -88,9 +89,10 @@ export async function run(args: string[]): Promise<void> {
     ...sensorFindings(health.sensor),
     ...linkFindings(health.link),
     ...health.storage.problems.map((problem): Finding => ['FAIL', 'storage', problem]),
+    ...health.steering.problems.map((problem): Finding => ['FAIL', 'steering', problem]),
     reachFinding(options),
   ];
   for (const [verdict, part, text] of findings) console.log(`${verdict.padEnd(5)}${part.padEnd(10)}${text}`);
-  const failed = findings.filter(([verdict]) => verdict === 'FAIL').map(([, part]) => part);
-  if (failed.length > 0) throw new Error(`mend what is marked FAIL: ${failed.join(', ')}`);
+  const failed = new Set(findings.filter(([verdict]) => verdict === 'FAIL').map(([, part]) => part));
+  if (failed.size > 0) throw new Error(`mend what is marked FAIL: ${[...failed].join(', ')}`);
 }

@@ -9,10 +9,11 @@ export const USB_PROBLEMS: Partial<Record<LinkStatus['usb'], string>> = {
 
 export type HealthReadings = Pick<Health, 'simulated' | 'virtualFeather' | 'sensor' | 'link' | 'network'> & {
   storageProblems: string[];
+  steeringProblems: string[];
 };
 
-/** Judges the readings. A sleeping PC or a damaged file is a problem, but the unit itself still works. */
-export function healthOf({ storageProblems, ...readings }: HealthReadings): Health {
+/** Judges the readings. A sleeping PC, a damaged file or a missing pad is a problem, but the unit itself still works. */
+export function healthOf({ storageProblems, steeringProblems, ...readings }: HealthReadings): Health {
   const { sensor, link } = readings;
   const faults = [
     ...(sensor.state === 'ok' ? [] : [sensor.problem ?? 'the sensor is starting']),
@@ -22,9 +23,10 @@ export function healthOf({ storageProblems, ...readings }: HealthReadings): Heal
   return {
     ok: faults.length === 0,
     ...(faults.length > 0 && { error: faults.join('. ') }),
-    problems: [...faults, ...(usbProblem ? [usbProblem] : []), ...storageProblems],
+    problems: [...faults, ...(usbProblem ? [usbProblem] : []), ...storageProblems, ...steeringProblems],
     ...readings,
     storage: { ok: storageProblems.length === 0, problems: storageProblems },
+    steering: { ok: steeringProblems.length === 0, problems: steeringProblems },
     memory: { rssBytes: process.memoryUsage.rss() },
   };
 }

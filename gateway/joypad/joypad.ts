@@ -17,7 +17,7 @@ interface OpenPad extends Closable {
 export class Joypad {
   private controls = UNTOUCHED;
   private pressed: ReadonlySet<string> = new Set();
-  private problem: string | undefined;
+  private whyDown: string | undefined;
   private silent = false;
   private readonly announce = new Throttle(() => this.onChange());
   private readonly keeper = new KeepOpen<OpenPad>((onLost) => openFirstPad(this.bus, (pad) => this.read(pad, onLost)), {
@@ -42,17 +42,17 @@ export class Joypad {
   readonly merge: ExtraInput = (held, context) =>
     this.keeper.handle ? mapPad(this.controls, this.pressed, held, context) : held;
 
+  get fault(): string | undefined {
+    const pad = this.keeper.handle;
+    if (!pad) return this.whyDown;
+    return this.silent ? `"${pad.name}" stopped reporting; move a stick, or check its battery` : undefined;
+  }
+
   status(): JoypadStatus {
     const name = this.keeper.handle?.name;
-    const live = { pressed: [...this.pressed], axes: this.controls.axes };
-    if (name === undefined) return { state: 'searching', problem: this.problem, ...live };
-    if (!this.silent) return { state: 'connected', name, ...live };
-    return {
-      state: 'silent',
-      name,
-      problem: `"${name}" stopped reporting; move a stick, or check its battery`,
-      ...live,
-    };
+    const live = { problem: this.fault, pressed: [...this.pressed], axes: this.controls.axes };
+    if (name === undefined) return { state: 'searching', ...live };
+    return { state: this.silent ? 'silent' : 'connected', name, ...live };
   }
 
   private async read({ name, path, decoder }: FoundPad, onLost: (reason: string) => void): Promise<OpenPad> {
@@ -82,7 +82,7 @@ export class Joypad {
   }
 
   private restart(problem: string | undefined): void {
-    this.problem = problem;
+    this.whyDown = problem;
     this.show(problem === undefined ? this.controls : UNTOUCHED, false);
     this.announce.now();
   }

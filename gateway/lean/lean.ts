@@ -17,10 +17,11 @@ const PAUSE_MS = { tracking: 20, searching: 100, trouble: 500 };
 
 /** Follows the rider's marker through a Pixy2. */
 export class Lean {
+  /** Why the camera gives no frames. A marker out of view is no fault: the rider may just have got off. */
+  fault: string | undefined;
   private marker: Block | undefined;
   private largest: Block | undefined;
   private version: string | undefined;
-  private problem: string | undefined;
   private pollTimer: NodeJS.Timeout | undefined;
   private sightingTimer: NodeJS.Timeout | undefined;
   private readonly tracker = new MarkerTracker();
@@ -57,14 +58,14 @@ export class Lean {
       const { x, y, width, height, index } = marker;
       return { state: 'tracking', version, marker: { x, y, width, height, index }, lean };
     }
-    if (version === undefined) return { state: 'connecting', problem: this.problem, lean };
+    if (version === undefined) return { state: 'connecting', problem: this.fault, lean };
     return { state: 'searching', version, problem: this.noMarker(), lean };
   }
 
   /** Takes the largest block in view as the marker, in case something else was being followed, and gives its place. */
   findCentreX(): number {
     if (!this.largest) {
-      const cause = this.version === undefined ? (this.problem ?? 'the camera has not answered yet') : this.noMarker();
+      const cause = this.version === undefined ? (this.fault ?? 'the camera has not answered yet') : this.noMarker();
       throw new HoloseatError('conflict', `cannot set the centre: ${cause}`);
     }
     this.tracker.forget();
@@ -99,6 +100,7 @@ export class Lean {
         this.version = `${firmware} ${type}`;
       }
       const blocks = await camera.getBlocks({ signatures: [this.settings().signature], maxBlocks: MAX_BLOCKS });
+      this.setFault(undefined);
       this.largest = blocks[0];
       this.sight(this.tracker.find(blocks, !this.marker));
       pauseMs = this.marker ? PAUSE_MS.tracking : PAUSE_MS.searching;
@@ -117,9 +119,15 @@ export class Lean {
   }
 
   private fail(problem: string): void {
-    this.problem = problem;
     this.version = this.largest = undefined;
     this.show(undefined);
+    this.setFault(problem);
+  }
+
+  private setFault(fault: string | undefined): void {
+    if (fault === this.fault) return;
+    this.fault = fault;
+    this.onChange();
   }
 
   private show(marker: Block | undefined): void {

@@ -1,3 +1,4 @@
+import type { Bus } from '../controller/bus.js';
 import type { Controller } from '../controller/controller.js';
 import type { Dispatcher, Handlers } from '../controller/dispatcher.js';
 import { STEERING_DEFAULTS, type SteeringSettings } from '../protocol/steering.js';
@@ -15,6 +16,7 @@ export interface SteeringHardware extends SteeringDevices {
 const REAL: SteeringHardware = { defaults: STEERING_DEFAULTS, cameraPort: serialPort };
 
 interface Parts {
+  bus: Bus;
   controller: Controller;
   dispatcher: Dispatcher;
   storage: Storage;
@@ -23,11 +25,18 @@ interface Parts {
 
 /** Joins steering to the controller, and switches on what the rider has stored. */
 export async function startSteering(
-  { controller, dispatcher, storage, options }: Parts,
+  { bus, controller, dispatcher, storage, options }: Parts,
   hardware = REAL,
 ): Promise<Steering> {
   const store = storage.open(STEERING);
-  const steering = new Steering(hardware.defaults, hardware, () => controller.refresh());
+  let announced = '';
+  const steering = new Steering(hardware.defaults, hardware, () => {
+    controller.refresh();
+    const problems = steering.problems.join();
+    if (problems === announced) return;
+    announced = problems;
+    bus.emit('changed', { what: 'health' });
+  });
   controller.extraInputs.add(steering.merge);
   dispatcher.add({
     ...steeringHandlers(steering, store, { Feather: options.feather, HSP: options.hspPort }),

@@ -44,6 +44,15 @@ export class Steering {
     return { ...this.settings, status: { joypad, camera } };
   }
 
+  /** What is wrong with the devices that are switched on, a sentence each. */
+  get problems(): string[] {
+    const [pad, camera] = [this.joypad.input?.fault, this.lean.input?.fault];
+    return [
+      ...(pad ? [`the joypad does not work: ${pad}`] : []),
+      ...(camera ? [`lean-to-steer does not work: ${camera}`] : []),
+    ];
+  }
+
   /** Settles once each input has been started or stopped. Trouble with its device shows in the report. */
   async change(change: SteeringChange): Promise<SteeringReport> {
     this.settings = withChange(this.settings, change);

@@ -3,6 +3,8 @@ import { AXIS_MAX, DPAD, REST } from '#gateway/hid/state.js';
 import { hidraw } from '#gateway/joypad/hidraw.js';
 import { Joypad } from '#gateway/joypad/joypad.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
+import { STEERING_DEFAULTS } from '#gateway/protocol/steering.js';
+import { Steering } from '#gateway/steering/steering.js';
 import { virtualTime } from '../support/virtual-time.js';
 import { CONSOLE, FakeBus, KEYBOARD, PLAIN } from './pads.js';
 
@@ -168,4 +170,20 @@ t.test('a key on a stick does not flicker, and under "scale" needs the pedals', 
 t.test('real node-hid loads and lists, and a device that cannot be opened is named', async (t) => {
   t.type(await hidraw.list(), Array);
   await t.rejects(hidraw.open('/dev/hidraw-none', {}), /needs to read and write \/dev\/hidraw-none/);
+});
+
+t.test('a pad counts against health only while it is switched on and does not work', async (t) => {
+  const [bus, time, told] = [new FakeBus(), virtualTime(t), []];
+  const steering = new Steering(STEERING_DEFAULTS, { pads: bus }, () => told.push(steering.problems.join()));
+  await steering.change({ joypad: { enabled: true } });
+  await time.pass(0);
+  t.match(told.at(-1), /^the joypad does not work: no pad is plugged in/);
+  const device = bus.plug(PLAIN);
+  await time.pass(2000, 250);
+  t.equal(told.at(-1), '');
+  device.send('80 80 18 00');
+  await time.pass(61_000, 250);
+  t.match(told.at(-1), /"Pad" stopped reporting/);
+  await steering.change({ joypad: { enabled: false } });
+  t.equal(told.at(-1), '');
 });

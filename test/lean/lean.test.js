@@ -130,3 +130,16 @@ t.test('calibration takes the largest block, and needs one', async (t) => {
   await rig.time.pass(1000, 5);
   t.match(rig.lean.status(), { state: 'connecting', problem: /does not answer/ });
 });
+
+t.test('a camera that gives its version but no frames has one steady fault, until it does', async (t) => {
+  const rig = await bench(t);
+  const { answer } = rig;
+  rig.answer = () => errorReply(-5);
+  await rig.time.pass(100, 5);
+  const faults = new Set();
+  for (let step = 0; step < 300; step++, await rig.time.pass(5, 5)) faults.add(rig.lean.fault);
+  t.same([...faults], ['the camera is being taught with its button; finish that first']);
+  Object.assign(rig, { answer, blocks: [], history: [] });
+  await rig.time.pass(1000, 5);
+  t.same([rig.lean.fault, rig.history.length], [undefined, 1]);
+});

@@ -3,7 +3,7 @@ import { AXIS_MAX } from '#gateway/hid/state.js';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { blocksReply, fakePort, onPty, VERSION_REPLY } from '../pixy2/fake-camera.js';
 import { startFeather } from '../rig/feather.js';
-import { startSimulator } from '../support/gateway.js';
+import { holoseat, startSimulator } from '../support/gateway.js';
 import { until } from '../support/until.js';
 
 const statusOf = async (gateway) => (await gateway.get('/api/steering')).status;
@@ -46,8 +46,13 @@ t.test('a lean before a camera on a pty reaches the USB report', async (t) => {
   await pty.unplug();
   await until(() => String(pc.keys) === String([0x1a]), 'W alone');
   await until(async () => /went away|cannot open/.test((await statusOf(gateway)).camera.problem));
+  await until(() => /lean-to-steer does not work: cannot open/.test(gateway.output), 'the log to name it');
+  t.match(await api('GET', '/api/health'), { status: 200, body: { problems: [/^lean-to-steer does not work: /] } });
+  const doctor = await holoseat('doctor', '--port', new URL(gateway.url).port);
+  t.match(doctor, { code: 1, stdout: /FAIL steering +lean-to-steer does not work: cannot open/ });
   await onPty(t, camera.open, pty.path);
   await until(() => pc.keys.includes(0x07), 'the camera to be found again');
+  await until(async () => (await gateway.get('/api/health')).steering.ok);
   t.equal(await gateway.stop(), 0);
   await until(() => pc.atRest);
 });
@@ -62,6 +67,7 @@ t.test('the simulator is steered with no set-up, and only what is posted outlast
   await gateway.holds('KeyA');
   await api('PUT', '/api/simulator/lean', { lean: null });
   await gateway.holds();
+  t.same((await gateway.get('/api/health')).steering.problems, [], 'a rider who gets off is no fault');
   await api('PUT', '/api/simulator/lean', { lean: 30 });
   await gateway.holds('KeyD');
   await api('PUT', '/api/steering', { camera: { enabled: false } });

@@ -12,6 +12,8 @@ const link = z.object({
   counters: z.record(z.string(), z.int()),
 });
 
+const verdict = z.object({ ok: z.boolean(), problems: z.array(z.string()) });
+
 const health = z.object({
   /** False when pedalling cannot work. REST then answers 503, and `error` says why. */
   ok: z.boolean(),
@@ -23,7 +25,9 @@ const health = z.object({
   virtualFeather: z.boolean(),
   sensor: sensorStatusSchema,
   link,
-  storage: z.object({ ok: z.boolean(), problems: z.array(z.string()) }),
+  storage: verdict,
+  /** The pad and the camera, if they are switched on. */
+  steering: verdict,
   network: z.object({ restarts: z.int() }),
   memory: z.object({ rssBytes: z.int() }),
 });
@@ -36,7 +40,7 @@ export const unitCommands = {
     'Hardware, firmware, protocol and gateway versions',
     z.object({ hwVer: z.string(), fwVer: z.string(), hspVer: z.string(), swVer: z.string() }),
   ),
-  get_health: query('/api/health', 'Sensor, link, USB and storage; 503 when pedalling cannot work', health),
+  get_health: query('/api/health', 'Sensor, link, USB, storage and steering; 503 when pedalling cannot work', health),
   get_debug: query('/api/debug', 'Whether the gateway runs with --debug', z.object({ debug: z.boolean() })),
   send_message: {
     summary: 'Hand the controller a private-layer message and get its replies; needs --debug',
