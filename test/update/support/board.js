@@ -13,6 +13,7 @@ import { install } from '#gateway/update/updater.js';
 import { tempFolder } from '../../support/folder.js';
 import { until } from '../../support/until.js';
 import { filesOf, keys, streamOf } from './bundles.js';
+import { answerFor } from './stand-in.js';
 
 // Each file starts hundreds of processes, which on a loaded machine outlasts tap's 30 s.
 t.setTimeout(600_000);
@@ -20,6 +21,10 @@ t.setTimeout(600_000);
 export const inProject = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
 const LAUNCH = inProject('scripts/launch');
 process.env.PATH = `${inProject('test/update/support')}:${process.env.PATH}`;
+const SERVICE_ENV = {
+  PATH: `${inProject('test/update/support/service-path')}:${process.env.PATH}`,
+  REAL_NODE: process.execPath,
+};
 // Loading certificates would be most of the cost of each of the hundreds of starts here.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
@@ -111,8 +116,12 @@ export class Board {
   async supervise() {
     while (this.powered) {
       this.starts++;
-      const service = spawn(LAUNCH, this.launchArgs, { detached: true, stdio: 'ignore' });
+      const env = { ...process.env, ...SERVICE_ENV };
+      const service = spawn(LAUNCH, this.launchArgs, { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });
       let alive = true;
+      service.stdout.on('data', (line) => {
+        if (alive && String(line).startsWith('{')) answerFor(service, JSON.parse(line), this);
+      });
       const ended = once(service, 'exit').then(() => (alive = false));
       while (alive && this.powered && !existsSync(this.path('restart'))) await sleep(10);
       const result = alive ? 'success' : 'exit-code';

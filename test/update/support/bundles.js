@@ -1,20 +1,18 @@
 import { createHash, generateKeyPairSync } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { brotliCompressSync, constants } from 'node:zlib';
 import { makeHeader } from '#gateway/update/bundle/header.js';
 import { ENTRY } from '#gateway/update/bundle/manifest.js';
 import { hostTarget } from '#gateway/update/target.js';
+import { standInScript } from './stand-in.js';
 
 export const keys = generateKeyPairSync('ed25519');
 export const foreignKeys = generateKeyPairSync('ed25519');
 
-const GATEWAY = readFileSync(new URL('gateway.cjs', import.meta.url), 'utf8');
-
-/** The files of a release whose gateway has the given habits; see gateway.cjs. */
+/** The files of a release whose gateway has the given habits; see stand-in.js. */
 export const filesOf = (version, habits = {}) => ({
   'package.json': JSON.stringify({ version }),
-  [ENTRY]: `const release = ${JSON.stringify({ version, ...habits })};\n${GATEWAY}`,
+  [ENTRY]: standInScript({ version, ...habits }),
 });
 
 export function sign(manifestText, payload, key = keys.privateKey) {

@@ -1,0 +1,34 @@
+// The tests start a gateway hundreds of times, so most releases hold a stand-in that costs no start of Node.
+// Its process is a shell script, and the test's own process answers for it while it lives.
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+
+/** A release's entry file. It may overwrite the file that `writes` names, and prints its habits unless it `crashes`. */
+export const standInScript = ({ writes, crashes, ...habits }) => `# stand-in
+${writes ? `printf 'written by ${habits.version}' >"$HOLOSEAT_ROOT/var/lib/holoseat/${writes}"` : ''}
+${crashes ? 'exit 1' : `echo '${JSON.stringify(habits)}'`}
+exec sleep 3600
+`;
+
+/** Answers at the board's address until `service` exits. Files in the board's root set the scene. */
+export function answerFor(service, { version, problems: own = [], crashesAtLook }, { address, path }) {
+  let looks = 0;
+  const answers = {
+    '/api/health'() {
+      if (++looks === crashesAtLook) service.kill('SIGKILL');
+      if (looks >= crashesAtLook) return undefined;
+      if (existsSync(path('riding-soon'))) renameSync(path('riding-soon'), path('riding'));
+      const problems = [...(existsSync(path('unplugged')) ? ['no USB host'] : []), ...own];
+      return { ok: problems.length === 0, problems };
+    },
+    '/api/ride'() {
+      const riding = existsSync(path('riding'));
+      if (riding) writeFileSync(path('asked'), '.', { flag: 'a' });
+      return { riding };
+    },
+    '/version': () => version,
+  };
+  const server = createServer((request, response) => response.end(JSON.stringify(answers[request.url]())));
+  server.listen(address.port, address.host);
+  service.once('exit', () => server.close().closeAllConnections());
+}
