@@ -1,10 +1,11 @@
-import { execFile, execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
+import { execFile, execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import t from 'tap';
 import { made, ROOT } from '../rig/build.js';
 import { tempFolder } from '../support/folder.js';
+import { openPty } from '../support/pty.js';
 import { needsRoot } from '../support/root.js';
 import { until } from '../support/until.js';
 import { serveBootloader } from './bootloader.js';
@@ -15,17 +16,14 @@ const root = needsRoot('to mount a stand-in for /sys/class/tty');
 
 /** A pty that a stand-in for /sys/class/tty lists as a Feather. */
 async function usbSerial(t, ttys, name) {
-  const link = join(tempFolder(), name);
-  const socat = spawn('socat', [`PTY,raw,echo=0,link=${link}`, 'STDIO']);
-  t.teardown(() => socat.kill());
-  await until(() => existsSync(link));
-  const path = readlinkSync(link);
+  const pty = await openPty(t);
+  const path = readlinkSync(pty.path);
   const setProduct = (id) => writeFileSync(join(ttys, name, 'idProduct'), `${id}\n`);
   mkdirSync(join(ttys, name, 'device'), { recursive: true });
   writeFileSync(join(ttys, name, 'uevent'), `DEVNAME=${path.replace('/dev/', '')}\n`);
   writeFileSync(join(ttys, name, 'idVendor'), '239a\n');
   setProduct('800c');
-  return { path, setProduct, flash: serveBootloader(socat.stdout, socat.stdin) };
+  return { path, setProduct, flash: serveBootloader(pty.heard, pty.reply) };
 }
 
 const SCRIPT = 'mount --bind "$0" /sys/class/tty && exec scripts/flash-feather "$@"';

@@ -1,8 +1,4 @@
-import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { tempFolder } from '../support/folder.js';
-import { until } from '../support/until.js';
+import { openPty } from '../support/pty.js';
 
 export const hex = (text) => Buffer.from(text.replace(/\s/g, ''), 'hex');
 
@@ -52,14 +48,9 @@ export function fakePort(answer) {
 }
 
 /** Puts the far end of a port on a pty. Gives the pty's path, and a way to pull its plug. */
-export async function onPty(t, openPort, path = join(tempFolder(), 'camera')) {
-  const socat = spawn('socat', [`pty,raw,echo=0,link=${path}`, 'stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
-  const gone = new Promise((resolve) => socat.on('close', resolve));
-  const unplug = () => (socat.kill(), gone);
-  t.teardown(unplug);
-  socat.stdin.on('error', () => {});
-  const port = await openPort({ onData: (bytes) => socat.stdin.write(bytes) });
-  socat.stdout.on('data', (bytes) => port.write(bytes));
-  await until(() => existsSync(path));
-  return { path, unplug };
+export async function onPty(t, openPort, path) {
+  const pty = await openPty(t, path);
+  const port = await openPort({ onData: (bytes) => pty.reply.write(bytes) });
+  pty.heard.on('data', (bytes) => port.write(bytes));
+  return pty;
 }

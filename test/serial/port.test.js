@@ -1,21 +1,16 @@
-import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { setImmediate as turn } from 'node:timers/promises';
 import t from 'tap';
 import { KeepOpen } from '#gateway/serial/keep-open.js';
 import { serialPort } from '#gateway/serial/port.js';
-import { tempFolder } from '../support/folder.js';
+import { openPty } from '../support/pty.js';
 import { seeded } from '../support/random.js';
 import { until } from '../support/until.js';
 
 /** A pty at `path` that echoes what it is sent. */
-async function echoingPty(t, path = join(tempFolder(), 'tty')) {
-  const socat = spawn('socat', [`PTY,raw,echo=0,link=${path}`, 'STDIO'], { stdio: ['pipe', 'pipe', 'inherit'] });
-  socat.stdout.pipe(socat.stdin).on('error', () => {});
-  t.teardown(() => socat.kill());
-  await until(() => existsSync(path));
-  return { path, unplug: () => new Promise((resolve) => socat.on('exit', resolve).kill()) };
+async function echoingPty(t, path) {
+  const pty = await openPty(t, path);
+  pty.heard.pipe(pty.reply);
+  return pty;
 }
 
 const deaf = { onData() {}, onLost() {} };
