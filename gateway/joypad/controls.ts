@@ -53,6 +53,13 @@ export function pressedInputs(controls: Controls, before: ReadonlySet<string>): 
   return pressed;
 }
 
+const PAIRS = [
+  ['z', 'rz'],
+  ['rx', 'ry'],
+] as const;
+const isLow = (value: number): boolean => value < -0.75;
+const isCentred = (value: number): boolean => Math.abs(value) < 0.25;
+
 /**
  * Pads disagree on whether Z and Rz or Rx and Ry are the right stick, and a descriptor does not tell a stick from
  * a trigger. Their first values do: a stick rests in the middle, a trigger at its low end.
@@ -66,10 +73,11 @@ export class Layout {
   arrange({ buttons, dpad, axes }: Reading): Controls {
     // A pad that is still starting may send all zeros, which says nothing of where its axes rest.
     const blank = axes.x === -1 && axes.y === -1;
-    for (const axis of ['z', 'rx', 'ry', 'rz'] as const) {
+    for (const axis of PAIRS.flat()) {
       const value = axes[axis];
-      if (!blank && value !== undefined && !this.isTrigger.has(axis)) this.isTrigger.set(axis, value < -0.75);
+      if (!blank && value !== undefined && !this.isTrigger.has(axis)) this.isTrigger.set(axis, isLow(value));
     }
+    if (!blank) for (const pair of PAIRS) this.reconcile(pair, axes);
     const value = (axis: PadAxis): number => {
       const trigger = this.isTrigger.get(axis);
       if (trigger === undefined) return 0;
@@ -89,5 +97,16 @@ export class Layout {
         rz: value('accelerator') || value(swap ? 'ry' : 'rz'),
       },
     };
+  }
+
+  /**
+   * A pad that sends only changes first speaks when it is touched, so one axis of a pair may have been judged in
+   * mid-push, and would then never come to rest. A pair that was judged unlike is judged again when it rests alike.
+   */
+  private reconcile([first, second]: (typeof PAIRS)[number], axes: Reading['axes']): void {
+    const values = [axes[first], axes[second]].filter((value) => value !== undefined);
+    if (values.length < 2 || this.isTrigger.get(first) === this.isTrigger.get(second)) return;
+    const low = values.every(isLow);
+    if (low || values.every(isCentred)) this.isTrigger.set(first, low).set(second, low);
   }
 }

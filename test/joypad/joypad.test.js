@@ -118,6 +118,19 @@ t.test('a right stick on Z and Rz, and triggers on Rx and Ry, come out in the us
   t.strictSame(send('01 80 80 00 ff 08 00 00 ff 00'), state({ axes: { rx: -AXIS_MAX, ry: AXIS_MAX, z: AXIS_MAX } }));
 });
 
+for (const [touch, report] of [
+  ['the right stick pushed left', '01 80 80 00 80 08 00 00 00 00'],
+  ['a trigger pulled', '01 80 80 80 80 08 00 00 ff 00'],
+]) {
+  t.test(`a pad whose first report has ${touch} holds nothing once it is let go`, async (t) => {
+    const bindings = [{ input: 'left_trigger', hid: 'mouse', actions: ['left'] }];
+    const { send } = await bench(t, CONSOLE, { bindings });
+    send(report);
+    t.strictSame(send('01 80 80 80 80 08 00 00 00 00'), REST);
+    t.strictSame(send('01 80 80 00 80 08 00 00 ff 00'), state({ mouseButtons: 1, axes: { rx: -AXIS_MAX } }));
+  });
+}
+
 t.test('by default the pedals own the forward axis', async (t) => {
   const rig = await bench(t, PLAIN);
   t.strictSame(rig.send('00 00 08 00'), state({ axes: { x: -AXIS_MAX } }));
