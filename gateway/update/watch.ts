@@ -1,5 +1,6 @@
 // The updater's view of the gateway, from outside it.
 import { execFile } from 'node:child_process';
+import { isIPv4 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import * as z from 'zod/mini';
@@ -88,8 +89,11 @@ export class GatewayWatch {
   }
 
   private async ask<T>(path: string, schema: z.ZodMiniType<T>): Promise<T | undefined> {
+    const { host, port } = this.settings.gateway;
+    // A gateway that listens on its LAN address alone would take a call from that address for an unpaired one.
+    const localAddress = isIPv4(host) ? '127.0.0.1' : undefined;
     try {
-      const { body } = await exchange({ ...this.settings.gateway, path, signal: AbortSignal.timeout(ANSWER_MS) });
+      const { body } = await exchange({ host, port, localAddress, path, signal: AbortSignal.timeout(ANSWER_MS) });
       return schema.parse(body);
     } catch {
       return undefined;

@@ -2,10 +2,11 @@ import { writeFileSync } from 'node:fs';
 import t from 'tap';
 import io2 from 'socket.io-client-2';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
+import { GatewayWatch } from '#gateway/update/watch.js';
 import { keys, pair, socketIoClient, wsClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
 import { http, runProgram, startGateway } from '../support/gateway.js';
-import { addHost, enterOwnLan } from './lan.js';
+import { addHost, enterOwnLan, OWN_ADDRESS } from './lan.js';
 
 enterOwnLan();
 
@@ -218,4 +219,10 @@ t.test('the unpaired are rate-limited, and the paired are not', async (t) => {
     { status: 429, headers: { 'retry-after': '1' } },
   );
   t.ok((await burst({ authorization: `Bearer ${guarded.token}` })).every(({ status }) => status === 200));
+});
+
+t.test('the updater is trusted by a gateway that listens on its LAN address alone', async (t) => {
+  const unit = await startGateway(t, ['--simulate', '--host', OWN_ADDRESS, '--access', 'paired'], { port: 8090 });
+  t.equal((await unit.api('GET', '/api/health')).status, 401);
+  t.ok(await new GatewayWatch(undefined, { gateway: { host: OWN_ADDRESS, port: 8090 } }).health());
 });
