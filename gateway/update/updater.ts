@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, mkdirSync } from 'node:fs';
+import { accessSync, chmodSync, constants, existsSync, mkdirSync } from 'node:fs';
 import { HoloseatError } from '../protocol/errors.js';
 import type { Release, UpdateOutcome } from '../protocol/update.js';
 import { admit, type Permissions } from './admission.js';
@@ -25,7 +25,8 @@ function checkInstalled(layout: Layout): void {
       `Holoseat is not installed here (no ${layout.factory}); run this on the board, or use "push HOST FILE"`,
     );
   try {
-    mkdirSync(layout.store, { recursive: true });
+    // The launcher is not root, and must read it whatever root's umask is.
+    if (mkdirSync(layout.store, { recursive: true })) chmodSync(layout.store, 0o755);
     accessSync(layout.store, constants.W_OK);
   } catch (error) {
     throw new HoloseatError('forbidden', `cannot write to ${layout.store}: ${causeOf(error)}; run this as root`);

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import t from 'tap';
 import { shortfall } from '#gateway/update/health.js';
@@ -91,6 +92,15 @@ t.test('nothing is switched in mid-ride, and one updater works at a time', async
     await working;
     t.same([(await board.status()).phase, await board.version()], ['idle', after]);
   }
+});
+
+t.test('a first install by a root with a strict umask leaves what the launcher can read', async (t) => {
+  const board = await booted(t);
+  board.remove('var/lib/holoseat-releases');
+  const umask = process.umask(0o077);
+  await board.install(bundleOf('1.1.0')).finally(() => process.umask(umask));
+  const modeOf = (path) => (statSync(path).mode & 0o777).toString(8);
+  t.same([board.layout.store, board.layout.state].map(modeOf), ['755', '644']);
 });
 
 t.test('a gateway that is down can still be replaced', async (t) => {
