@@ -1,6 +1,6 @@
 // The commands as a maintainer runs them, on the really built gateway.
 import { once } from 'node:events';
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import t from 'tap';
 import { listFiles } from '#gateway/update/bundle/pack.js';
@@ -64,6 +64,7 @@ t.test('a release for another board holds only add-ons compiled for it', (t) => 
   t.throws(staging('foreign'), /wrong architecture: epoll.* is not for armhf/);
   board.write(`addons/${epoll}`, elf(40));
   t.throws(staging('partial'), /bindings-cpp has no add-on for armhf/);
+  t.same(['foreign', 'partial'].map(board.path).filter(existsSync), [], 'nothing half made is left to be signed');
   board.write(`addons/${serial}`, elf(40));
   staging('whole')();
   const paths = listFiles(board.path('whole/node_modules')).map(({ path }) => path);

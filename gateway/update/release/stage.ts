@@ -61,12 +61,12 @@ export function stage(project: string, folder: string, options: StageOptions): v
   if (existsSync(folder) && readdirSync(folder).length > 0)
     throw new HoloseatError('invalid', `${folder} is not empty; choose a new folder`);
   const { arch, abi, addons } = resolveTarget(project, options);
+  if (addons) checkAddons(addons, arch);
 
   const unshipped = /^(modules\/|bin\/release\.js$)|\.(map|d\.ts)$/;
   copyFiles(join(project, 'dist'), join(folder, 'dist'), (path) => !unshipped.test(path));
   copyFiles(join(project, 'scripts'), join(folder, 'scripts'), (path) => ['launch', 'update'].includes(path));
   for (const name of ['package.json', 'LICENSE']) writeFileSync(join(folder, name), readFileSync(join(project, name)));
-  writeFileSync(join(folder, 'release.json'), `${JSON.stringify({ arch, abi })}\n`);
 
   // A package's own binaries may want a newer processor than the target's, so compiled add-ons replace them all.
   copyModules(
@@ -76,6 +76,8 @@ export function stage(project: string, folder: string, options: StageOptions): v
   );
   if (addons) copyFiles(addons, join(folder, 'node_modules'), (path) => path.endsWith('.node'));
   checkAddons(join(folder, 'node_modules'), arch);
+  // Last, so that a folder left by a failure cannot be signed or installed.
+  writeFileSync(join(folder, 'release.json'), `${JSON.stringify({ arch, abi })}\n`);
 }
 
 /** What a staged folder says of itself. */
