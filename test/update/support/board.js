@@ -117,7 +117,7 @@ export class Board {
     while (this.powered) {
       this.starts++;
       const env = { ...process.env, ...SERVICE_ENV };
-      const service = spawn(LAUNCH, this.launchArgs, { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });
+      const service = spawn(LAUNCH, this.launchArgs, { env, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
       let alive = true;
       service.stdout.on('data', (line) => {
         if (alive && String(line).startsWith('{')) answerFor(service, JSON.parse(line), this);

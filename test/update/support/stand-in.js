@@ -7,7 +7,8 @@ import { createServer } from 'node:http';
 export const standInScript = ({ writes, crashes, ...habits }) => `# stand-in
 ${writes ? `printf 'written by ${habits.version}' >"$HOLOSEAT_ROOT/var/lib/holoseat/${writes}"` : ''}
 ${crashes ? 'exit 1' : `echo '${JSON.stringify(habits)}'`}
-exec sleep 3600
+read -r until_the_test_ends
+exit
 `;
 
 /** Answers at the board's address until `service` exits. Files in the board's root set the scene. */
