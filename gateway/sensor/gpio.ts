@@ -27,12 +27,17 @@ function causeOf(error: unknown): string {
   }
 }
 
+interface Input {
+  gpio: Gpio;
+  close(): void;
+}
+
 /** The sensor on GPIO pins. Without a direction pin it is a reed switch. It keeps trying pins that fail. */
 export class GpioSensor implements Sensor {
   readonly kind: SensorKind;
   private current: SensorStatus = { state: 'starting' };
-  private speed: Gpio | undefined;
-  private direction: Gpio | undefined;
+  private speed: Input | undefined;
+  private direction: Input | undefined;
   private readonly stalls = new StallWatch();
   private retry: NodeJS.Timeout | undefined;
 
@@ -60,17 +65,17 @@ export class GpioSensor implements Sensor {
   stop(): void {
     clearTimeout(this.retry);
     this.stalls.stop();
-    this.speed?.unexport();
-    this.direction?.unexport();
+    this.speed?.close();
+    this.direction?.close();
     this.speed = this.direction = undefined;
   }
 
   private async watch(listener: SensorListener): Promise<void> {
     const { pins } = this;
-    const speed = (this.speed ??= await openInput('speed', pins.speed, 'both'));
+    const { gpio: speed } = (this.speed ??= await openInput('speed', pins.speed, 'both'));
     if (pins.direction !== undefined) this.direction ??= await openInput('direction', pins.direction);
     const report = (ms: number, level: 0 | 1): void =>
-      listener.onSample({ ms, speed: level, direction: this.direction?.readSync() ?? 1 });
+      listener.onSample({ ms, speed: level, direction: this.direction?.gpio.readSync() ?? 1 });
     report(performance.now(), speed.readSync());
     this.stalls.start();
     speed.watch((_, level) => {
@@ -80,13 +85,13 @@ export class GpioSensor implements Sensor {
   }
 }
 
-async function openInput(role: string, pin: string, edge?: Edge): Promise<Gpio> {
+async function openInput(role: string, pin: string, edge?: Edge): Promise<Input> {
   try {
     const number = sysfsNumber(pin, readChips());
     const onoff = await import('onoff').catch((error: unknown) => {
       throw new Error(`the onoff add-on did not load (${messageOf(error).split('\n')[0]}); run npm install again`);
     });
-    await exportPin(number);
+    const wasExported = await exportPin(number);
     const gpio = new onoff.Gpio(number, 'in', edge);
     try {
       // onoff hides a failure to set the edge of a pin that was already exported.
@@ -95,7 +100,8 @@ async function openInput(role: string, pin: string, edge?: Edge): Promise<Gpio> 
       gpio.unexport();
       throw errnoOf(error) === 'EIO' ? new Error(NO_INTERRUPTS) : error;
     }
-    return gpio;
+    // A pin that was found exported may be a running gateway's, which would lose its sensor.
+    return { gpio, close: () => (wasExported ? gpio.unwatchAll() : gpio.unexport()) };
   } catch (error) {
     throw new Error(`${role} pin ${pin}: ${causeOf(error)}`, { cause: error });
   }

@@ -37,6 +37,14 @@ t.test('with the gateway frozen or killed, the PC sees the key released within 5
   t.match(await next.get('/api/main/enabled'), { enabled: true }, 'its successor takes the pins, not the old press');
 });
 
+t.test('a second gateway that cannot start leaves the pins to the first', AS_ROOT, async (t) => {
+  const { gpio, start, holds } = await startUnit(t);
+  const { port } = new URL((await start()).url);
+  await t.rejects(start('--port', port), /the port is in use/);
+  await gpio.pedal(60);
+  await holds(KEY.w);
+});
+
 t.test('a busy pin is named while the network stays up, and used once it is free', AS_ROOT, async (t) => {
   const { gpio, start, holds } = await startUnit(t);
   await gpio.setBusy(gpio.directionPin, true);
