@@ -16,6 +16,31 @@ t.test('an outbox keeps one message of each kind, in the order of the newest', a
   t.strictSame(written, [message('enabled', 'disabled'), message('cadence', 0)]);
 });
 
+t.test('an outbox keeps answers apart from events, and drops the oldest only past its limit', async (t) => {
+  const written = [];
+  let congested = true;
+  const outbox = new Outbox({ write: (message) => written.push(message), congested: () => congested });
+  const drained = (messages) => {
+    congested = true;
+    for (const message of messages) outbox.send(message);
+    congested = false;
+    outbox.flush();
+    return written.splice(0);
+  };
+  const greetings = [undefined, 'a', 'b'].map((client_id) => ({ event_name: 'enabled', client_id }));
+  const replies = Array.from({ length: 100 }, (_, i) => ({ event_name: 'reply', data: `${i}`.padEnd(10_000) }));
+  t.strictSame(drained(replies), replies.slice(-13));
+  t.strictSame(drained(greetings), greetings);
+});
+
+t.test('a burst of requests gets every answer, even by polling', async (t) => {
+  const client = socketIoClient(t, (await startSimulator(t)).url, { transports: ['polling'] });
+  await client.greeted();
+  for (let i = 0; i < 100; i++) for (const name of ['get_stepsize', 'set_enabled']) client.send(name);
+  const names = (await client.settled()).map(([name]) => name);
+  t.strictSame(names, Array(100).fill(['reply', 'message']).flat());
+});
+
 t.test('clients that stop reading are spared the backlog, disturb no one, and still get the final 0', async (t) => {
   // Enough to fill the kernel's buffers, so that the gateway's own come into play.
   const UPDATES = 900;
