@@ -21,11 +21,12 @@ export interface Held {
 
 export const NOTHING_HELD: Held = { device: 'keyboard', actions: [], strength: 0 };
 
-function responseFor({ responses }: Direction, rpm: number, heldTrigger?: number): CadenceResponse | undefined {
+function responseFor({ responses }: Direction, rpm: number, heldTrigger = -1): CadenceResponse | undefined {
   let best: CadenceResponse | undefined;
   for (const response of responses) {
     const trigger = response.triggerCadence;
-    const reached = rpm >= trigger || (trigger === heldTrigger && rpm > trigger - HYSTERESIS_RPM);
+    // Those under the held one have been reached too, and each lets go only under its own trigger.
+    const reached = rpm >= trigger || (trigger <= heldTrigger && rpm > trigger - HYSTERESIS_RPM);
     if (reached && (!best || trigger > best.triggerCadence)) best = response;
   }
   return best;

@@ -68,6 +68,18 @@ t.strictSame(
   'adding a key never waits',
 );
 
+t.strictSame(
+  play(
+    forward([
+      [80, 'w'],
+      [83, 'shift', 'w'],
+    ]),
+    paces(80, 83, 78, 80, 75),
+  ),
+  ['0 w', '1000 shift+w', '2000 w', '4000 -'],
+  'leaving a response does not lift the key of one close under it',
+);
+
 t.test('a nudge is held long enough for a game at 30 frames a second', async (t) => {
   for (const stepsize of [1, 2, 3, 4]) {
     t.strictSame(
