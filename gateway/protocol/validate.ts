@@ -84,13 +84,39 @@ export function validate<S extends z.ZodMiniType>(schema: S, value: unknown, who
   throw invalidField(fieldName(path) || whole, issue.message);
 }
 
+function meetsBadToken(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return false;
+  } catch (error) {
+    return messageOf(error).startsWith('Unexpected token');
+  }
+}
+
+/** V8 gives no position for an unexpected token, so that is found as the shortest beginning that fails alike. */
+function faultPosition(text: string, message: string): number | undefined {
+  const given = /JSON at position (\d+)/.exec(message)?.[1];
+  if (given) return Number(given);
+  // Other browsers' engines have words of their own.
+  if (!message.startsWith('Unexpected ')) return undefined;
+  let [good, bad] = [0, text.trimEnd().length];
+  while (bad - good > 1) {
+    const middle = (good + bad) >> 1;
+    if (meetsBadToken(text.slice(0, middle))) bad = middle;
+    else good = middle;
+  }
+  return good;
+}
+
 /** Parses JSON; the error names `what` and, where it can be told, the line. */
 export function parseJson(text: string, what: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position ? ` at line ${text.slice(0, Number(position)).split('\n').length}` : '';
-    throw new HoloseatError('invalid', `${what} is not valid JSON${line} (${messageOf(error).replace(/\s+/g, ' ')})`);
+    const message = messageOf(error);
+    const position = faultPosition(text, message);
+    const line = position === undefined ? '' : ` at line ${text.slice(0, position).split('\n').length}`;
+    const cause = message.replace(/ is not valid JSON$/, '').replace(/[\s\p{Cc}]+/gu, ' ');
+    throw new HoloseatError('invalid', `${what} is not valid JSON${line} (${cause})`);
   }
 }

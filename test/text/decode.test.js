@@ -1,5 +1,6 @@
 import t from 'tap';
 import { decodeText } from '#gateway/text/decode.js';
+import { decodeJson } from '#gateway/text/json.js';
 
 const windows = 'vélo\r\n2\r\n';
 const saved = {
@@ -14,3 +15,9 @@ for (const [name, bytes] of Object.entries(saved)) t.equal(decodeText(bytes), 'v
 
 t.throws(() => decodeText(Buffer.from('1\nvélo', 'latin1')), /line 2 .* save the file as UTF-8/);
 t.equal(decodeText(Buffer.from('é\n1', 'latin1'), { lossy: true }), '\uFFFD\n1');
+
+for (const slip of ['True', '[1,]', "'w'", '“w”', '1 2', '\x1b[2J']) {
+  const bytes = Buffer.from(`{\n"a": true,\n"b": ${slip},\n"c": null\n}\n`);
+  t.throws(() => decodeJson(bytes), /^the file is not valid JSON at line 3 \(\P{Cc}+\)$/u, JSON.stringify(slip));
+}
+t.throws(() => decodeJson(Buffer.from('{\n"a": [\n')), /at line 2 \(Unexpected end/);
