@@ -134,9 +134,10 @@ export class Holoseat {
     if (event_name === 'configuration' && !this.connected) this.emit('connection', { connected: true });
   }
 
-  /** A game must not walk on with the last cadence it heard. */
+  /** A game must not walk on with the last cadence or keys it heard. */
   private lose(): void {
     if (this.cadence) this.emit('cadence', { cadence: 0 });
+    if (this.latest.held?.actions.length) this.emit('held', { ...this.latest.held, actions: [] });
     if (this.connected) this.emit('enabled', { state: 'disconnected' });
     if (this.latest.connection?.connected !== false) this.emit('connection', { connected: false });
   }

@@ -1,5 +1,6 @@
 import type { GatewayEvent } from '../protocol/events.js';
 import type { Message } from '../protocol/message.js';
+import { isObject } from '../protocol/validate.js';
 
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 2000;
@@ -21,6 +22,18 @@ interface Listener {
   onLost(): void;
 }
 
+function eventIn(frame: unknown): GatewayEvent | undefined {
+  try {
+    const message: unknown = JSON.parse(String(frame));
+    return isObject(message) && 'event_name' in message ? (message as GatewayEvent) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const isGreeting = (event: GatewayEvent): boolean =>
+  event.event_name === 'message' && event.data.type === 'controller_version';
+
 /** A WebSocket to /ws that reopens by itself, and notices a unit that was switched off without a word. */
 export class EventStream {
   private socket: Socket | undefined;
@@ -39,10 +52,13 @@ export class EventStream {
     const socket = (this.socket = this.openSocket());
     socket.addEventListener('message', ({ data }) => {
       if (socket !== this.socket) return;
+      const event = eventIn(data);
+      // Other programs serve /ws on port 8080 too, and a unit that is too busy refuses the greeting.
+      if (!event || !(this.heard || isGreeting(event))) return this.lose();
       this.heard = true;
       this.silentChecks = 0;
       this.retryMs = FIRST_RETRY_MS;
-      this.listener.onEvent(JSON.parse(String(data)) as GatewayEvent);
+      this.listener.onEvent(event);
     });
     for (const type of ['close', 'error'] as const) {
       socket.addEventListener(type, () => {

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import t from 'tap';
+import { WebSocketServer } from 'ws';
 import { connect, Holoseat, HoloseatError } from 'holoseat/client';
 import { keys } from '../support/clients.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
@@ -79,13 +81,27 @@ t.test('it loads no native add-on', async (t) => {
   t.notMatch(stdout, /\.node\b/);
 });
 
+t.test('a server that does not greet is an error, not a crash or a wait without end', async (t) => {
+  const busy = { event_name: 'message', data: { type: 'controller_error', message: 'too many requests' } };
+  for (const frame of ['hello', '{"type":"hot"}', JSON.stringify(busy)]) {
+    const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+    t.teardown(() => server.close());
+    server.on('connection', (socket) => socket.on('message', () => socket.send(frame)).send(frame));
+    await once(server, 'listening');
+    await t.rejects(connect(`127.0.0.1:${server.address().port}`), /is not a Holoseat/, frame);
+  }
+});
+
 t.test('a unit that falls silent or goes gives cadence 0, and the client returns by itself', async (t) => {
   const seat = await connect(gateway.url);
   t.teardown(() => seat.close());
-  await until(() => seat.cadence > 0);
+  await seat.call('activate_profile', { name: 'wasd' });
+  let held;
+  seat.on('held', ({ actions }) => (held = actions));
+  await until(() => seat.cadence > 0 && held?.length);
   gateway.child.kill('SIGSTOP');
   await until(() => !seat.connected);
-  t.equal(seat.cadence, 0);
+  t.strictSame([seat.cadence, held], [0, []]);
 
   await gateway.stop('SIGKILL');
   await t.rejects(connect(gateway.url), /does not answer .*ECONNREFUSED/);
