@@ -14,7 +14,10 @@ export function addRest(app: FastifyInstance, controller: RemoteController): voi
         method,
         url: path,
         config: { access },
-        async handler({ body = {}, query, params, role }, reply) {
+        async handler({ body = {}, query, params, role, url }, reply) {
+          // `DELETE /api/pairings/$ID` with an empty variable must not mean all of them.
+          if (name === 'delete_pairings' && url.endsWith('/'))
+            throw invalidField('the path', 'ends in /; add the id, or drop the / to revoke all');
           if (!isObject(body)) throw invalidField('the body', 'must be a JSON object');
           const input = { ...(query as object), ...body, ...(params as object) };
           const result = await controller.run(name, input, role, (withdraw) => reply.raw.on('close', withdraw));

@@ -77,6 +77,7 @@ t.test('pairing', async (t) => {
   });
   t.equal((await gateway.api('DELETE', '/api/pairings/unknown')).status, 404);
   t.equal((await gateway.api('DELETE', '/api/pairings', { nmae: 'phone' })).status, 400, 'a slip does not revoke all');
+  t.equal((await gateway.api('DELETE', '/api/pairings/')).status, 400, 'nor does an empty id');
   t.strictSame((await gateway.api('DELETE', '/api/pairings')).body, { pairings: [] });
 });
 
