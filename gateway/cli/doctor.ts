@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isLoopback } from '../access/visitor.js';
 import { CadenceEngine } from '../cadence/engine.js';
@@ -11,10 +12,13 @@ import { httpUrl } from '../protocol/discovery.js';
 import { HoloseatError, messageOf } from '../protocol/errors.js';
 import { readOptions } from './serve-options.js';
 
+const INSTALLED_CONFIG = '/etc/holoseat/config.json';
+
 const USAGE = `Usage: holoseat doctor [options]
 
 Checks pins, sensor, link, firmware version and network, and says what to mend. It asks the gateway if one is
-running, and otherwise tries the hardware itself: pedal while it does. Give it the options you give serve.`;
+running, and otherwise tries the hardware itself: pedal while it does. Give it the options you give serve.
+Without --config it reads ${INSTALLED_CONFIG}, where that exists.`;
 
 const PROBE_MS = 2000;
 
@@ -74,7 +78,7 @@ function reachFinding({ host }: Options): Finding {
 }
 
 export async function run(args: string[]): Promise<void> {
-  const options = readOptions(args, USAGE);
+  const options = readOptions(args, USAGE, existsSync(INSTALLED_CONFIG) ? INSTALLED_CONFIG : undefined);
   const url = httpUrl(['0.0.0.0', '::'].includes(options.host) ? '127.0.0.1' : options.host, options.port);
   let gateway: Finding = ['ok', 'gateway', `answers at ${url}`];
   const health = await request({ url }, 'get_health').catch((error: unknown) => {

@@ -67,9 +67,9 @@ export function readConfigFile(path: string): GivenOptions {
   return file.dataDir ? { ...file, dataDir: resolve(dirname(path), file.dataDir) } : file;
 }
 
-/** The gateway's options from a command line and the config file it names. */
-export function readOptions(args: string[], usage: string): Options {
-  const { config, ...flags } = readArguments(args, `${usage}\n${FLAGS_HELP}`, FLAGS).values;
+/** The gateway's options from a command line and the config file it names, or else `defaultConfig`. */
+export function readOptions(args: string[], usage: string, defaultConfig?: string): Options {
+  const { config = defaultConfig, ...flags } = readArguments(args, `${usage}\n${FLAGS_HELP}`, FLAGS).values;
   const options = resolveOptions(config === undefined ? {} : readConfigFile(config), checkFlags(flags));
   if (options.speedPin.toLowerCase() === options.directionPin.toLowerCase()) {
     throw new HoloseatError('invalid', `the speed and direction pins are both ${options.speedPin}; give each its own`);

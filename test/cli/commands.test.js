@@ -71,6 +71,14 @@ t.test('beside a running gateway', async (t) => {
   });
 });
 
+t.test("on an installed unit, the doctor asks the service's gateway", AS_ROOT, async (t) => {
+  const { url } = await startSimulator(t);
+  const install = `mount -t tmpfs tmpfs /etc && mkdir /etc/holoseat && echo "$0" >/etc/holoseat/config.json && exec "$@"`;
+  const config = JSON.stringify({ port: Number(new URL(url).port) });
+  const command = ['unshare', '--mount', 'sh', '-c', install, config, process.execPath, HOLOSEAT, 'doctor'];
+  t.match(await runProgram(command), { code: 0, stdout: `answers at ${url}` });
+});
+
 t.test('with --feather none it is never disconnected', async (t) => {
   const gateway = await startGateway(t, ['--simulate', '--feather', 'none']);
   t.has(await gateway.get('/api/health'), { ok: true, link: { state: 'none' } });
