@@ -15,6 +15,12 @@ export type Reading<T> =
   /** It may be perfectly good, so it must not be replaced. */
   | { state: 'foreign'; cause: string };
 
+const READ_MENDS: Readonly<Record<string, string>> = {
+  EACCES: 'mend its permissions',
+  ENOTDIR: 'give a --data-dir that is a folder',
+  EISDIR: 'remove the folder of that name',
+};
+
 export const encode = (data: unknown): string => `${JSON.stringify({ version: FORMAT_VERSION, data }, null, 2)}\n`;
 
 export function readStored<T>(path: string, schema: z.ZodMiniType<T>): Reading<T> {
@@ -22,14 +28,18 @@ export function readStored<T>(path: string, schema: z.ZodMiniType<T>): Reading<T
   try {
     bytes = readFileSync(path);
   } catch (error) {
-    if (errnoOf(error) === 'ENOENT') return { state: 'missing' };
-    return { state: 'foreign', cause: `cannot be read (${errnoOf(error)}); mend its permissions and restart` };
+    const errno = errnoOf(error) ?? '';
+    if (errno === 'ENOENT') return { state: 'missing' };
+    return {
+      state: 'foreign',
+      cause: `cannot be read (${errno}); ${READ_MENDS[errno] ?? 'check the disk'} and restart`,
+    };
   }
   try {
     const { version, data } = validate(envelope, decodeJson(bytes, 'it'), 'it');
     if (version <= FORMAT_VERSION) return { state: 'good', value: validate(schema, data) };
     return { state: 'foreign', cause: `is from a newer release (format ${version}); update the gateway to use it` };
   } catch (error) {
-    return { state: 'damaged', cause: messageOf(error).replaceAll('\0', ''), bytes };
+    return { state: 'damaged', cause: messageOf(error), bytes };
   }
 }

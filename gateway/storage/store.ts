@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type * as z from 'zod/mini';
 import { errnoOf, HoloseatError, messageOf } from '../protocol/errors.js';
 import { writeDurably } from './durable.js';
-import { encode, readStored } from './format.js';
+import { encode, readStored, type Reading } from './format.js';
 
 export interface StoreKind<T> {
   /** The file's name, less `.json`. */
@@ -28,7 +29,7 @@ export class Store<T> {
   private saveProblem: string | undefined;
   private locked = false;
   /** Damaged contents that must be on the disk under another name before the file is replaced. */
-  private damaged: { path: string; bytes: Uint8Array } | undefined;
+  private damaged: { path: string; bytes: Uint8Array }[] = [];
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -42,15 +43,20 @@ export class Store<T> {
     return [this.loadProblem ?? [], this.saveProblem ?? []].flat();
   }
 
+  private get copyPath(): string {
+    return `${this.path}.bak`;
+  }
+
   /** Never throws: a unit with bad storage must still pedal. */
   load(): void {
     const file = readStored(this.path, this.kind.schema);
     if (file.state === 'good') {
       this.value = file.value;
+      this.queue = this.renewCopy();
       return;
     }
     const name = basename(this.path);
-    const copy = readStored(`${this.path}.bak`, this.kind.schema);
+    const copy = readStored(this.copyPath, this.kind.schema);
     if (copy.state === 'good') this.value = copy.value;
     const inUse = copy.state === 'good' ? 'the last good copy is in use' : 'factory settings are in use';
 
@@ -58,15 +64,17 @@ export class Store<T> {
       this.locked = true;
       if (file.state === 'foreign') this.loadProblem = `${name} ${file.cause}`;
       else if (copy.state === 'foreign') this.loadProblem = `${name}.bak ${copy.cause}`;
-    } else if (file.state === 'damaged') {
-      this.damaged = { path: this.freeAsidePath(), bytes: file.bytes };
-      this.loadProblem = `${name} was damaged (${file.cause}); it is kept as ${basename(this.damaged.path)} and ${inUse}`;
-      // A failure shows in `problems`, and the next save tries again.
-      this.update((value) => value).catch(() => {});
-    } else if (copy.state === 'good') {
-      this.loadProblem = `${name} was missing; ${inUse}`;
-      this.update((value) => value).catch(() => {});
+      return;
     }
+    if (file.state === 'missing' && copy.state === 'missing') return;
+
+    const faults = [
+      this.faultOf(this.path, file),
+      ...(copy.state === 'damaged' ? [this.faultOf(this.copyPath, copy)] : []),
+    ];
+    this.loadProblem = `${faults.join('; ')} and ${inUse}`;
+    // A failure shows in `problems`, and the next save tries again.
+    this.update((value) => value).catch(() => {});
   }
 
   /** Stores what `change` makes of the value. Saves run in turn, and a failed one changes nothing. */
@@ -85,13 +93,12 @@ export class Store<T> {
     if (this.locked) throw new HoloseatError('conflict', `nothing was saved: ${this.loadProblem}`);
     const text = encode(value);
     try {
-      if (this.damaged) await writeDurably(this.damaged.path, this.damaged.bytes);
-      this.damaged = undefined;
+      for (const { path, bytes } of this.damaged) await writeDurably(path, bytes);
+      this.damaged = [];
       await writeDurably(this.path, text);
       this.value = value;
       this.saveProblem = undefined;
-      // The copy holds the same data, not the former, so that falling back on it cannot revive a revoked token.
-      await writeDurably(`${this.path}.bak`, text).catch((error: unknown) => this.noteFailure('.bak', error));
+      await this.writeCopy(text);
     } catch (error) {
       throw new HoloseatError('storage', this.noteFailure('', error));
     } finally {
@@ -99,14 +106,30 @@ export class Store<T> {
     }
   }
 
+  /** The copy holds the same data, not the former, so that falling back on it cannot revive a revoked token. */
+  private async writeCopy(text: string): Promise<void> {
+    await writeDurably(this.copyPath, text).catch((error: unknown) => this.noteFailure('.bak', error));
+  }
+
+  /** The copy is behind after an edit by hand, or a power cut between the two writes. */
+  private async renewCopy(): Promise<void> {
+    const found = await readFile(this.copyPath, 'utf8').catch(() => undefined);
+    const text = encode(this.value);
+    if (found !== text && readStored(this.copyPath, this.kind.schema).state !== 'foreign') await this.writeCopy(text);
+  }
+
   private noteFailure(suffix: string, error: unknown): string {
     const cause = WRITE_CAUSES[errnoOf(error) ?? ''] ?? messageOf(error);
     return (this.saveProblem = `${basename(this.path)}${suffix} could not be saved: ${cause}`);
   }
 
-  private freeAsidePath(): string {
+  /** Says what is wrong with a file that is about to be replaced, and keeps it if it is damaged. */
+  private faultOf(path: string, reading: Reading<T>): string {
+    if (reading.state !== 'damaged') return `${basename(path)} was missing`;
     let number = 1;
-    while (existsSync(`${this.path}.damaged-${number}`)) number++;
-    return `${this.path}.damaged-${number}`;
+    while (existsSync(`${path}.damaged-${number}`)) number++;
+    const aside = `${path}.damaged-${number}`;
+    this.damaged.push({ path: aside, bytes: reading.bytes });
+    return `${basename(path)} was damaged (${reading.cause}); it is kept as ${basename(aside)}`;
   }
 }

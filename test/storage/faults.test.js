@@ -1,5 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { writeFileSync, readdirSync, cpSync } from 'node:fs';
+import { writeFileSync, readdirSync, readFileSync, cpSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
@@ -63,7 +63,9 @@ t.test('what is stored is there after a restart, and what is live is not', async
 t.test('format 1 opens whole', async (t) => {
   const dataDir = tempFolder();
   cpSync(`${import.meta.dirname}/format-1`, dataDir, { recursive: true });
-  const before = readdirSync(dataDir);
+  const names = readdirSync(dataDir);
+  const contents = () => names.map((name) => readFileSync(`${dataDir}/${name}`, 'utf8'));
+  const before = contents();
   const gateway = await startSimulator(t, ['--pulses-per-turn', '18'], { dataDir });
   t.strictSame((await gateway.get('/api/health')).problems, []);
   t.strictSame(await gateway.get('/api/configuration'), { configuration: keys('defaults', ['up'], ['down']) });
@@ -74,7 +76,7 @@ t.test('format 1 opens whole', async (t) => {
   );
   t.strictSame((await gateway.get('/api/profiles/vélo')).configuration.forward.fullCadence, 80);
   t.strictSame(await gateway.get('/api/pairings'), { pairings: [{ id: '3c469e9d6c58', name: 'phone' }] });
-  t.strictSame(readdirSync(dataDir), before);
+  t.strictSame(contents(), before);
 });
 
 t.test(

@@ -48,6 +48,30 @@ t.test('with both copies damaged, factory settings load and no earlier damaged f
     [1, 2].map((n) => readFileSync(`${file}.damaged-${n}`, 'utf8')),
     ['was .damaged-1', 'was '],
   );
+  t.equal(readFileSync(`${file}.bak.damaged-1`, 'utf8'), 'was .bak');
+});
+
+t.test('a damaged copy of a missing file is not passed over in silence', async (t) => {
+  const { file, storage } = await reopened((file) => {
+    rmSync(file);
+    writeFileSync(`${file}.bak`, 'junk');
+  });
+  t.match(storage.problems, [/^sensor.json was missing; sensor.json.bak was damaged .* factory settings are in use/]);
+  t.equal(readFileSync(`${file}.bak.damaged-1`, 'utf8'), 'junk');
+});
+
+t.test('the copy catches up with a file that changed without it', async (t) => {
+  const { folder, file } = await reopened((file, text) => writeFileSync(file, text.replace('12', '9')));
+  writeFileSync(file, '');
+  const storage = new Storage(folder);
+  t.strictSame(storage.open(CALIBRATION).value, { pulsesPerTurn: 9 });
+  await storage.idle();
+});
+
+t.test('a data folder that is a file is named as the cause', async (t) => {
+  const storage = new Storage(import.meta.filename);
+  storage.open(CALIBRATION);
+  t.match(storage.problems, [/give a --data-dir that is a folder/]);
 });
 
 t.test('a missing file comes back from its copy', async (t) => {
