@@ -82,7 +82,8 @@ for (const [side, key] of [
 
 t.test('profiles', async (t) => {
   const names = async () => (await get('/api/profiles')).profiles.map(({ name }) => name);
-  t.strictSame(await names(), ['wasd', 'noop', 'arrows', 'walk-and-sprint', 'analog stick']);
+  const builtIn = ['wasd', 'noop', 'arrows', 'walk-and-sprint', 'analog stick', 'pad', 'pad while pedalling'];
+  t.strictSame(await names(), builtIn);
   for (const name of ['<b>é/ü?</b>', '__proto__', '../up']) {
     const path = `/api/profiles/${encodeURIComponent(name)}`;
     await api('POST', path, { configuration: keys('another name', ['x']) });
@@ -103,7 +104,7 @@ t.test('profiles', async (t) => {
     answers.filter(({ status }) => status !== 200),
     [{ status: 409, body: { error: /limit of 100/ } }],
   );
-  t.equal((await names()).length, 105);
+  t.equal((await names()).length, builtIn.length + 100);
   t.equal((await api('POST', '/api/profiles/live')).status, 200, 'one can still be replaced');
 });
 
