@@ -12,7 +12,7 @@ import { readSettings } from '../update/settings.js';
 import { withSource } from '../update/source.js';
 import { readStatus } from '../update/status.js';
 import { checkTarget, readAbi, readArch } from '../update/target.js';
-import { install, rollback } from '../update/updater.js';
+import { checkInstalled, install, rollback } from '../update/updater.js';
 import { readArguments } from './arguments.js';
 import { required, runProgram } from './program.js';
 import { PHASE_TEXT, statusText, USAGE } from './update-text.js';
@@ -75,6 +75,7 @@ async function push(args: string[]): Promise<void> {
 
 async function showStatus(args: string[]): Promise<void> {
   const { host, token, json } = readArguments(args, USAGE.status, { json: FLAG, ...REMOTE }).values;
+  if (host === undefined) checkInstalled(layout);
   const status = await (host === undefined ? readStatus(layout) : remote(host, token).status());
   console.log(json ? JSON.stringify(status) : statusText(status));
 }

@@ -18,12 +18,13 @@ import { GatewayWatch } from './watch.js';
 /** Told once nothing more can be refused. What follows may take as long as a ride. */
 export type Accepted = (release: Release) => void;
 
-function checkInstalled(layout: Layout): void {
-  if (!isPresent(layout, FACTORY))
-    throw new HoloseatError(
-      'unsupported',
-      `Holoseat is not installed here (no ${layout.factory}); run this on the board, or use "push HOST FILE"`,
-    );
+export function checkInstalled(layout: Layout): void {
+  if (isPresent(layout, FACTORY)) return;
+  const mend = 'run this on the board, or reach the board with "push HOST FILE" or --host HOST';
+  throw new HoloseatError('unsupported', `Holoseat is not installed here (no ${layout.factory}); ${mend}`);
+}
+
+function prepareStore(layout: Layout): void {
   try {
     // The launcher is not root, and must read it whatever root's umask is.
     if (mkdirSync(layout.store, { recursive: true })) chmodSync(layout.store, 0o755);
@@ -36,6 +37,7 @@ function checkInstalled(layout: Layout): void {
 /** Does one job under the lock, tidying up after any updater that died, and after itself. */
 async function exclusively<T>(layout: Layout, job: (state: State, watch: GatewayWatch) => Promise<T>): Promise<T> {
   checkInstalled(layout);
+  prepareStore(layout);
   const watch = new GatewayWatch(layout, readSettings(layout));
   const unlock = await lock(layout.store);
   const tidy = (): void => {

@@ -100,4 +100,5 @@ t.test('refuses everything while its own files are wrong or missing', async (t) 
   await refused(t, attempt, /update.json: trials is not a known field/);
   board.remove('usr');
   await refused(t, attempt, /not installed here/);
+  t.match(await board.update(['status']).done, { status: 1, stderr: /not installed here.*--host HOST\n$/ });
 });
