@@ -50,7 +50,12 @@ export class PairingDesk {
     }
     return new Promise((resolve, reject) => {
       const giveUp = (): void =>
-        this.waiting?.(new HoloseatError('timeout', 'the Enable button was not held for 3 s within 30 s; try again'));
+        this.waiting?.(
+          new HoloseatError(
+            'timeout',
+            'no 3 s hold of the Enable button came in 30 s; check that its LED blinks, and try again',
+          ),
+        );
       const timer = setTimeout(giveUp, WAIT_MS);
       signal?.addEventListener('abort', giveUp);
       this.waiting = (refusal) => {

@@ -7,6 +7,10 @@ import { until } from './until.js';
 
 export const HOLOSEAT = fileURLToPath(new URL('../../dist/bin/holoseat.js', import.meta.url));
 
+// A test file that throws at its top level runs no teardown.
+const started = [];
+process.on('exit', () => started.forEach((child) => child.kill('SIGKILL')));
+
 /** Runs a program to its end: `{ code, stdout, stderr }`. */
 export const runProgram = ([program, ...args], options = {}) =>
   new Promise((resolve) => {
@@ -59,6 +63,7 @@ export async function startGateway(
     },
   };
   t.teardown(() => gateway.stop('SIGKILL'));
+  started.push(child);
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (gateway.output += text));
   gateway.url = await until(
     () => {

@@ -70,6 +70,8 @@ t.test('a release must be as healthy as the old one was, and need not be more', 
   t.equal(shortfall(health(['a']), undefined), undefined);
   t.equal(shortfall(health(['a']), health([])), 'it could not be pedalled ("a")');
   t.equal(shortfall(health(['a', 'b']), health(['a'])), 'it had new problems ("b")');
+  const asleep = { ...health([]), problems: ['the PC sleeps'], link: { state: 'connected', usb: 'suspended' } };
+  t.equal(shortfall(asleep, health([])), undefined);
   t.equal(shortfall(health(['a, reworded']), health(['a'])), undefined);
   t.equal(shortfall(health(['b'], 'disconnected'), health(['a'])), 'its link did not work ("b")');
 });
