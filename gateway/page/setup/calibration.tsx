@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import type { SensorSettings } from '../../protocol/commands/sensor.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import { validate, wholeNumber } from '../../protocol/validate.js';
@@ -47,11 +47,16 @@ export function Calibration({ sensor }: { sensor: Sensor }): VNode {
   const trusted = useTrusted();
   const task = useTask();
 
-  // A restart zeroes the counters that a count is measured from.
-  useEffect(() => {
+  // A restart, or a change of the settings from elsewhere, zeroes the counters that a count is measured from.
+  useLayoutEffect(() => {
     if (step.name !== 'count') return;
-    const outcome = 'The connection broke during the count, so nothing was changed. Calibrate again.';
-    return unit.on('connection', ({ connected }) => connected || setStep({ name: 'idle', outcome }));
+    const giveUp = (cause: string): void =>
+      setStep({ name: 'idle', outcome: `${cause} during the count. Calibrate again.` });
+    const stops = [
+      unit.on('connection', ({ connected }) => connected || giveUp('The connection broke')),
+      unit.on('changed', ({ what }) => what === 'sensor' && giveUp('The sensor was set from elsewhere')),
+    ];
+    return () => stops.forEach((stop) => stop());
   }, [step]);
   useEffect(() => {
     if (step.name !== 'forward') return;
@@ -93,7 +98,10 @@ export function Calibration({ sensor }: { sensor: Sensor }): VNode {
         return {
           body: <Note tone="good">The sensor sees you. Now stop, with one pedal at the bottom.</Note>,
           action: 'Start counting',
-          next: async () => ({ name: 'count', from: await readSensor() }),
+          async next() {
+            setTurns(TURNS);
+            return { name: 'count', from: await readSensor() };
+          },
         };
       case 'count':
         return {
