@@ -3,19 +3,19 @@ import type { Profile } from '../../protocol/commands/stored.js';
 import type { Configuration } from '../../protocol/configuration.js';
 import { recall, remember } from '../state/memory.js';
 import { useQuery } from '../state/query.js';
+import { same } from '../state/same.js';
 import { useTask, type Task } from '../state/task.js';
 import { useEvent } from '../state/unit.js';
 import type { Typed } from '../ui/fields.js';
-import { same } from './same.js';
 
 export type Draft = Typed<Configuration>;
 
 export interface Editor {
   live: Configuration;
   profiles: readonly Profile[];
-  /** The live configuration until it is edited. Then nothing that the unit says changes it, until the two agree. */
+  /** The live configuration until it is edited. Then nothing that the unit says changes it, until it is live and saved. */
   draft: Draft;
-  /** Whether the draft holds work that is neither live nor saved. */
+  /** Whether the draft holds work that is not saved. Being live is not enough: a restart or a game ends that. */
   atRisk: boolean;
   task: Task;
   /** Changes some sections, and keeps the others whether or not this page knows them. */
@@ -31,7 +31,10 @@ export function useDraft(): Editor | undefined {
   const [edited, setEdited] = useState(() => recall<Draft>('sessionStorage', 'draft'));
   const task = useTask();
   useLayoutEffect(() => remember('sessionStorage', 'draft', edited), [edited]);
-  useLayoutEffect(() => setEdited((now) => (same(now, live) ? undefined : now)), [edited, live]);
+  const isSaved = profiles?.some(({ configuration }) => same(configuration, edited));
+  useLayoutEffect(() => {
+    if (isSaved) setEdited((now) => (same(now, live) ? undefined : now));
+  }, [edited, live, isSaved]);
   if (!live || !profiles) return undefined;
 
   const draft = edited ?? live;
@@ -43,7 +46,7 @@ export function useDraft(): Editor | undefined {
     live,
     profiles,
     draft,
-    atRisk: ![live, ...profiles.map(({ configuration }) => configuration)].some((kept) => same(kept, draft)),
+    atRisk: edited !== undefined && !isSaved,
     task,
     edit: (sections) => open({ ...draft, ...sections }),
     open,

@@ -3,6 +3,7 @@ import { configurationSchema, type Configuration } from '../../protocol/configur
 import type { HoloseatError } from '../../protocol/errors.js';
 import { validate } from '../../protocol/validate.js';
 import { useTrusted } from '../state/access.js';
+import { same } from '../state/same.js';
 import { asRefusal } from '../state/task.js';
 import { unit } from '../state/unit.js';
 import { Button } from '../ui/buttons.js';
@@ -11,7 +12,6 @@ import { TextField } from '../ui/fields.js';
 import { Form } from '../ui/form.js';
 import type { Draft, Editor } from './draft.js';
 import { exportProfile } from './files.js';
-import { same } from './same.js';
 
 const checked = (draft: Draft): Configuration => validate(configurationSchema, draft, 'the profile');
 

@@ -4,6 +4,7 @@ import type { Defaults, Profile } from '../../protocol/commands/stored.js';
 import { byTrigger, type Configuration, type Direction } from '../../protocol/configuration.js';
 import { chordLabel } from '../keys/labels.js';
 import { useTrusted } from '../state/access.js';
+import { same } from '../state/same.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';
 import { Button, FileButton } from '../ui/buttons.js';
@@ -11,7 +12,6 @@ import { Badge, Card, Facts } from '../ui/card.js';
 import { Problem } from '../ui/form.js';
 import type { Editor } from './draft.js';
 import { exportProfile, readProfile } from './files.js';
-import { same } from './same.js';
 import { startingName } from './start-up.js';
 
 const chords = ({ hid, responses }: Direction): string =>

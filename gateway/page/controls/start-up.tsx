@@ -1,16 +1,15 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import type { Defaults, Profile } from '../../protocol/commands/stored.js';
 import { WASD } from '../../protocol/configuration.js';
 import { actionLabel } from '../keys/labels.js';
 import { useTrusted } from '../state/access.js';
+import { useEdits } from '../state/edits.js';
 import { useTask } from '../state/task.js';
 import { unit, useEvent } from '../state/unit.js';
 import { Button, Switch } from '../ui/buttons.js';
 import { Badge, Card } from '../ui/card.js';
 import { SelectField } from '../ui/fields.js';
 import { Form, Problem } from '../ui/form.js';
-import { same } from './same.js';
 
 const STEP_OPTIONS = [1, 2, 3, 4].map((steps) => [steps, `${steps * 50} ms`] as const);
 
@@ -22,16 +21,13 @@ export const startingName = ({ profile, forward, reverse }: Defaults): string =>
     : `the keys ${actionLabel('keyboard', forward)} and ${actionLabel('keyboard', reverse)}`);
 
 export function StartUp({ defaults, profiles }: { defaults: Defaults; profiles: readonly Profile[] }): VNode {
-  const [edits, setEdits] = useState<Partial<Defaults>>({});
+  const { shown, isSaved, edit } = useEdits(defaults);
   const task = useTask();
   const trusted = useTrusted();
-  const shown = { ...defaults, ...edits };
-  const edit = (change: Partial<Defaults>): void => setEdits({ ...edits, ...change });
   const unnamed = startingName({ ...defaults, profile: undefined });
   const options = profiles.map(({ name }) => [name === unnamed ? undefined : name, name] as const);
   if (unnamed !== WASD.name) options.unshift([undefined, unnamed]);
 
-  const isSaved = same(shown, defaults);
   return (
     <Card title="At start" corner={<Badge tone={isSaved ? 'good' : 'warn'}>{isSaved ? 'Saved' : 'Not saved'}</Badge>}>
       <Form

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import type { CameraSettings, CameraStatus } from '../../protocol/steering.js';
+import type { CameraStatus } from '../../protocol/steering.js';
 import { useTrusted } from '../state/access.js';
+import { useEdits } from '../state/edits.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';
 import { Button } from '../ui/buttons.js';
@@ -26,20 +26,18 @@ function sighting({ state, lean }: CameraStatus): string {
 
 export function Camera(watched: Watched): VNode {
   const { report, refresh } = watched;
-  const [edits, setEdits] = useState<Partial<CameraSettings>>({});
+  const { shown, edits, isSaved, edit } = useEdits(report.camera);
   const task = useTask();
   const trusted = useTrusted();
-  const { port, baudRate, signature, position, centreX } = { ...report.camera, ...edits };
+  const { port, baudRate, signature, position, centreX } = shown;
   const { marker } = report.status.camera;
-  const edit = (change: Partial<CameraSettings>): void => setEdits({ ...edits, ...change });
-  const edited = Object.entries(edits).some(([name, value]) => report.camera[name as keyof CameraSettings] !== value);
 
   const buttons = (
     <>
       <Button disabled={!trusted} onPress={() => task.run(() => unit.call('calibrate_steering').then(refresh))}>
         Take this as upright
       </Button>
-      <Button look="primary" disabled={!trusted || !edited}>
+      <Button look="primary" disabled={!trusted || isSaved}>
         Save
       </Button>
     </>
