@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
 import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
 import { unit, useEvent } from '../state/unit.js';
@@ -11,7 +12,13 @@ import { Graph } from './graph.js';
 import { Held } from './held.js';
 
 export function RideTab(): VNode {
-  const { data: ride, refresh } = useQuery('get_ride', { everyMs: 1000 });
+  const [moving, setMoving] = useState(false);
+  useEffect(() => unit.on('cadence', ({ cadence }) => setMoving(cadence !== 0)), []);
+  // Once the last movement has left the graph, nothing changes until the next.
+  const { data: ride, refresh } = useQuery('get_ride', {
+    follows: moving,
+    againMs: ({ history }) => (moving || history.some(Boolean) ? 1000 : undefined),
+  });
   const configuration = useEvent('configuration')?.configuration;
   const task = useTask();
   const reset = (): void => task.run(() => unit.call('reset_ride').then(refresh));

@@ -31,7 +31,7 @@ function verdict(grades: readonly Grade[], sensor: Sensor): string {
 }
 
 export function Ring({ sensor }: { sensor: Sensor }): VNode {
-  const edges = useQuery('get_ring', { everyMs: 1000 }).data?.edges ?? [1];
+  const edges = useQuery('get_ring', { follows: sensor.counters.turns, changed: 'sensor' }).data?.edges ?? [1];
   const task = useTask();
   const judged = sensor.counters.turns >= TURNS_TO_JUDGE;
   const grades = edges.map(gradeOf).map((grade) => (grade === 'good' && !judged ? 'unknown' : grade));

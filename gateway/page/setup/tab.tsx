@@ -13,7 +13,7 @@ import { Wifi } from './wifi.js';
 
 export function SetupTab(): VNode {
   const trusted = useTrusted();
-  const health = useQuery('get_health', { everyMs: 1000, changed: 'health' }).data;
+  const health = useQuery('get_health', { againMs: () => 1000, changed: 'health' }).data;
   const debug = useQuery('get_debug').data?.debug;
   return (
     <>

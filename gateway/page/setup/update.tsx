@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { uploadUpdate, type Input } from '../../client/browser.js';
 import type { UpdateStatus } from '../../protocol/update.js';
 import { useQuery } from '../state/query.js';
@@ -79,9 +79,9 @@ function Releases({ status, refresh }: { status: UpdateStatus; refresh: () => vo
 
 export function Update(): VNode {
   // Each question wakes the updater, so it is asked again only while it is at work.
-  const [working, setWorking] = useState(false);
-  const { data, error, refresh } = useQuery('get_update', { everyMs: working ? POLL_MS : undefined });
-  useEffect(() => setWorking(data !== undefined && data.phase !== 'idle'), [data]);
+  const { data, error, refresh } = useQuery('get_update', {
+    againMs: ({ phase }) => (phase === 'idle' ? undefined : POLL_MS),
+  });
   return (
     <Card title="Updates">
       {data ? <Releases status={data} refresh={refresh} /> : <p>{error ? explain(error) : 'Asking…'}</p>}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { WifiAttempt, WifiStatus } from '../../protocol/wifi.js';
 import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
@@ -77,9 +77,9 @@ function WifiForm({ status, refresh }: { status: WifiStatus; refresh: () => void
 }
 
 export function Wifi(): VNode {
-  const [joining, setJoining] = useState(false);
-  const { data, error, refresh } = useQuery('get_wifi', { everyMs: joining ? POLL_MS : undefined });
-  useEffect(() => setJoining(data?.attempt?.state === 'joining' || data?.state === 'searching'), [data]);
+  const { data, error, refresh } = useQuery('get_wifi', {
+    againMs: ({ attempt, state }) => (attempt?.state === 'joining' || state === 'searching' ? POLL_MS : undefined),
+  });
   const [tone, state] = data ? STATES[data.state] : [];
   return (
     <Card title="Wi-Fi" corner={state && <Badge tone={tone}>{state}</Badge>}>

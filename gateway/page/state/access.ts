@@ -3,7 +3,7 @@ import { useContext, useEffect, useState } from 'preact/hooks';
 import type { Output } from '../../client/browser.js';
 import { remember } from './memory.js';
 import { useQuery } from './query.js';
-import { unit } from './unit.js';
+import { unit, useConnected } from './unit.js';
 
 const CHECK_EVERY_MS = 5000;
 
@@ -21,7 +21,10 @@ export const useTrusted = (): boolean => useContext(AccessContext).role === 'tru
 
 /** Follows what this browser may do, and listens to the unit whenever it may. */
 export function useAccess(): Access {
-  const { data, refresh } = useQuery('get_access', { everyMs: CHECK_EVERY_MS, changed: 'pairings' });
+  const connected = useConnected();
+  // With no connection, no event tells of a change.
+  const againMs = connected ? undefined : () => CHECK_EVERY_MS;
+  const { data, refresh } = useQuery('get_access', { againMs, changed: 'pairings' });
   const role = data?.role;
   const [revoked, setRevoked] = useState(false);
 

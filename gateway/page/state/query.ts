@@ -9,8 +9,11 @@ const RETRY_MS = 2000;
 /** False inside a tab that is not showing. Such a tab keeps what was typed in it, but asks the unit nothing. */
 export const Showing = createContext(true);
 
-interface Options {
-  everyMs?: number;
+interface Options<T> {
+  /** When to ask again after an answer, if at all. */
+  againMs?: (data: T) => number | undefined;
+  /** A value whose change makes the answer stale. */
+  follows?: unknown;
   /** The `changed` event that makes the answer stale. */
   changed?: ClientEvents['changed']['what'];
 }
@@ -23,7 +26,10 @@ export interface Query<T> {
 }
 
 /** Keeps the answer of a command that takes no input up to date. */
-export function useQuery<N extends CommandName>(name: N, { everyMs, changed }: Options = {}): Query<Output<N>> {
+export function useQuery<N extends CommandName>(
+  name: N,
+  { againMs, follows, changed }: Options<Output<N>> = {},
+): Query<Output<N>> {
   const [answer, setAnswer] = useState<{ data?: Output<N>; error?: HoloseatError }>({});
   const [round, setRound] = useState(0);
   const refresh = (): void => setRound((last) => last + 1);
@@ -43,15 +49,15 @@ export function useQuery<N extends CommandName>(name: N, { everyMs, changed }: O
       if (!wanted) return;
       setAnswer((last) => ({ ...last, ...next }));
       const passing = next.error?.code === 'unavailable' || next.error?.code === 'too_many';
-      const againMs = passing ? RETRY_MS : everyMs;
-      if (againMs) timer = window.setTimeout(() => void ask(), againMs);
+      const waitMs = 'data' in next ? againMs?.(next.data) : (passing || againMs) && RETRY_MS;
+      if (waitMs) timer = window.setTimeout(() => void ask(), waitMs);
     };
     void ask();
     return () => {
       wanted = false;
       clearTimeout(timer);
     };
-  }, [name, everyMs, showing, connected, round]);
+  }, [name, follows, showing, connected, round]);
 
   return { ...answer, refresh };
 }

@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
 import type { Editor } from '../controls/draft.js';
 import { ProfileForm } from '../controls/profile-form.js';
 import { useQuery } from '../state/query.js';
@@ -12,9 +11,9 @@ const WATCH_MS = 150;
 const IDLE_MS = 2000;
 
 export function SteeringTab({ editor }: { editor: Editor }): VNode {
-  const [watching, setWatching] = useState(false);
-  const { data, refresh } = useQuery('get_steering', { everyMs: watching ? WATCH_MS : IDLE_MS });
-  useEffect(() => setWatching(Boolean(data?.joypad.enabled || data?.camera.enabled)), [data]);
+  const { data, refresh } = useQuery('get_steering', {
+    againMs: ({ joypad, camera }) => (joypad.enabled || camera.enabled ? WATCH_MS : IDLE_MS),
+  });
   const { draft, edit } = editor;
   return (
     <>
