@@ -18,6 +18,7 @@ import {
   remarkOn,
   sees,
   startBrowser,
+  watch,
 } from './browser.js';
 import { violations } from './axe.js';
 
@@ -71,7 +72,7 @@ t.test('a guest rides, pairs for the rest, and is a guest again once revoked', a
     await becomes(t, () => field(editor, 'Name').inputValue(), 'arrows');
     await field(hold, 'Pick from a list').selectOption('Enter');
     await button(editor, 'Apply').click();
-    t.match(await until(() => remarkOn(hold)), /^"Enter" needs pairing .* Pair this device under Set-up\.$/);
+    t.match(await watch(() => remarkOn(hold)), /^"Enter" needs pairing .* Pair this device under Set-up\.$/);
     t.ok(await button(editor, 'Save and apply').isDisabled());
   });
 

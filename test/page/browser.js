@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { chromium } from 'playwright-core';
 import { until } from '../support/until.js';
@@ -7,13 +8,18 @@ import { until } from '../support/until.js';
 /** Only ends a failing test; it is no speed check. */
 const LIMIT_MS = 30_000;
 
+/** Chromium without its window, which costs two seconds of CPU for each page opened. */
+const CHROMIUM = 'chromium-headless-shell';
+/** A look at the page is costly, so they are spaced. */
+const LOOK_EVERY_MS = 80;
+
 export const PHONE = { width: 375, height: 740 };
 export const DESKTOP = { width: 1280, height: 800 };
 
 function findChromium() {
-  const paths = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
+  const paths = process.env.PATH.split(delimiter).map((folder) => join(folder, CHROMIUM));
   const found = paths.find((path) => existsSync(path));
-  if (!found) throw new Error('chromium is not on PATH; install the Debian package chromium');
+  if (!found) throw new Error(`${CHROMIUM} is not on PATH; install the Debian package of that name`);
   return found;
 }
 
@@ -31,7 +37,7 @@ export async function startBrowser(t, address = '127.0.0.1') {
       `--host-resolver-rules=MAP holoseat.local ${address}, MAP * ~NOTFOUND`,
     ],
   });
-  t.setTimeout(10 * LIMIT_MS);
+  t.setTimeout(20 * LIMIT_MS);
   t.teardown(() => browser.close());
   return browser;
 }
@@ -42,7 +48,7 @@ export async function startBrowser(t, address = '127.0.0.1') {
  */
 export async function openPage(t, browser, { url }, { tab = 'ride', prepare, ...options } = {}) {
   const origin = `http://holoseat.local:${new URL(url).port}`;
-  const context = await browser.newContext({ viewport: DESKTOP, ...options });
+  const context = await browser.newContext({ viewport: DESKTOP, reducedMotion: 'reduce', ...options });
   context.setDefaultTimeout(LIMIT_MS);
   const page = await context.newPage();
   page.on('pageerror', (error) => t.fail(`the page threw ${error.stack}`));
@@ -67,10 +73,13 @@ export async function sees(t, scope, text) {
   t.pass(`shows ${text}`);
 }
 
+/** Waits for something truthy that is read from the page, and returns it. */
+export const watch = (probe) => until(async () => (await probe()) || sleep(LOOK_EVERY_MS), String(probe));
+
 /** Waits for `probe` to give `wanted`, and asserts that it does. */
 export async function becomes(t, probe, wanted) {
   let found;
-  await until(async () => isDeepStrictEqual((found = await probe()), wanted)).catch(() => {});
+  await watch(async () => isDeepStrictEqual((found = await probe()), wanted)).catch(() => {});
   t.strictSame(found, wanted);
 }
 

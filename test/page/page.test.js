@@ -1,0 +1,20 @@
+// One file runs the parts, since loading Playwright and starting a browser cost more than most of them do.
+import t from 'tap';
+import { startSimulator } from '../support/gateway.js';
+import { startBrowser } from './browser.js';
+import { accessibility } from './parts/accessibility.js';
+import { controls } from './parts/controls.js';
+import { pedalKeys } from './parts/pedal-keys.js';
+import { realUnit } from './parts/real-unit.js';
+import { ride } from './parts/ride.js';
+import { setup } from './parts/setup.js';
+import { steering } from './parts/steering.js';
+
+const browser = await startBrowser(t);
+
+t.test('on one simulator', async (t) => {
+  const gateway = await startSimulator(t, ['--debug']);
+  for (const part of [ride, steering, accessibility]) t.test(part.name, (t) => part(t, browser, gateway));
+});
+
+for (const part of [controls, pedalKeys, setup, realUnit]) t.test(part.name, (t) => part(t, browser));
