@@ -1,5 +1,5 @@
 import { keys } from '../../support/clients.js';
-import { startGateway } from '../../support/gateway.js';
+import { startSimulator } from '../../support/gateway.js';
 import {
   becomes,
   button,
@@ -18,7 +18,7 @@ import {
 const HTML = '<img src=x onerror=alert(1)>/"&amp;';
 
 export async function controls(t, browser) {
-  let gateway = await startGateway(t, ['--simulate']);
+  let gateway = await startSimulator(t);
   const page = await openPage(t, browser, gateway, { tab: 'controls' });
   const [profiles, editor] = [card(page, 'Profiles'), card(page, 'Edit profile')];
   const response = (number, side = 'Pedalling forward') => group(group(editor, side), `response ${number}`);
@@ -141,7 +141,7 @@ export async function controls(t, browser) {
 
     await gateway.stop();
     await sees(t, page, 'Reconnecting');
-    gateway = await startGateway(t.parent, ['--simulate'], {
+    gateway = await startSimulator(t.parent, [], {
       dataDir: gateway.dataDir,
       port: new URL(gateway.url).port,
     });
