@@ -97,17 +97,25 @@ export class WifiManager {
   }
 
   private async awaitAddress({ ssid, password }: WifiNetwork): Promise<void> {
+    let wasCheckingKey = false;
     for (let poll = 0; poll < JOIN_POLLS; poll++) {
       await sleep(this.options.pollMs);
-      if ((await this.supplicant.link()).address) return;
-      if (await this.supplicant.wasRefused()) throw new Error('the network refused the password; check it');
+      const { state, address } = await this.supplicant.link();
+      if (address) return;
+      // A failure before the key is checked may be a weak signal, which deserves the rest of the time.
+      wasCheckingKey ||= state === '4WAY_HANDSHAKE';
+      if (wasCheckingKey && (await this.supplicant.hasFailed()))
+        throw new Error('the network refused the password; check it');
     }
-    if ((await this.supplicant.link()).associated) throw new Error("it gave no address; check the router's DHCP");
+    if ((await this.supplicant.link()).state === 'COMPLETED')
+      throw new Error("it gave no address; check the router's DHCP");
     const seen = (await this.supplicant.inRange()).find((network) => network.ssid === ssid);
     if (!seen) throw new Error('the network was not found; check its name, and that it offers 2.4 GHz');
     if (!seen.secured && password) throw new Error('the network is open; leave the password empty');
     if (seen.secured && !password) throw new Error('the network needs a password; enter it');
-    throw new Error('the network did not let the unit in; check the password, and that it is WPA2 or WPA3 Personal');
+    throw new Error(
+      'the network did not let the unit in; check the password and the signal, and that it is WPA2 or WPA3 Personal',
+    );
   }
 
   /** Never rejects. If the radio is gone, it reads the stored network by itself when it comes back. */

@@ -25,14 +25,14 @@ export class Supplicant {
     if ((await this.ask('reconfigure')).trim() !== 'OK') throw new Error('wpa_supplicant refused its new settings');
   }
 
-  async link(): Promise<{ associated: boolean; address: string | null }> {
+  async link(): Promise<{ state: string | undefined; address: string | null }> {
     const status = await this.ask('status');
-    const associated = /^wpa_state=COMPLETED$/m.test(status);
-    return { associated, address: (associated && /^ip_address=(.+)$/m.exec(status)?.[1]) || null };
+    const state = /^wpa_state=(.+)$/m.exec(status)?.[1];
+    return { state, address: (state === 'COMPLETED' && /^ip_address=(.+)$/m.exec(status)?.[1]) || null };
   }
 
-  /** wpa_supplicant rests a network for a while after it has turned the key down. */
-  async wasRefused(): Promise<boolean> {
+  /** wpa_supplicant rests a network for a while after it has failed, for whatever reason. */
+  async hasFailed(): Promise<boolean> {
     return /\[TEMP-DISABLED\][^\t]*$/m.test(await this.ask('list_networks'));
   }
 

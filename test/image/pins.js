@@ -9,7 +9,7 @@ const PORT_E_DATA = BASE + 0xa0;
 const PORT_G_DATA = BASE + 0xe8;
 const IRQ_ENABLE = BASE + 0x210;
 const IRQ_STATUS = BASE + 0x214;
-const IRQ_LINE = '/machine/soc/intc unnamed-gpio-in 28';
+const IRQ_LINE = '/machine/soc unnamed-gpio-in 28';
 /** PG13 has the same bit in its port and, as EINT13, in the interrupt registers. */
 const SPEED = 2 ** 13;
 /** The driver acknowledges by writing the one bit back, which RAM shows only if another was set beside it. */

@@ -29,7 +29,7 @@ class Radio extends Supplicant {
     const answers = {
       status: accepted
         ? `wpa_state=COMPLETED\n${chosen === NO_DHCP ? '' : 'ip_address=192.0.2.10\n'}`
-        : 'wpa_state=SCANNING\n',
+        : `wpa_state=${refused && chosen === HOME ? '4WAY_HANDSHAKE' : 'SCANNING'}\n`,
       list_networks: `network id / ssid / bssid / flags\n0\t[TEMP-DISABLED]\tany\t${refused ? '[TEMP-DISABLED]' : ''}\n`,
       scan_results: [
         'bssid / frequency / signal level / flags / ssid',
@@ -91,6 +91,7 @@ t.test('each failure is named, and leaves the former network working', async (t)
   await outcome(HOME);
   for (const [network, error] of [
     [{ ...HOME, password: 'wrong password' }, 'refused the password'],
+    [{ ...CAFE, password: 'WPA3 fails sooner' }, 'check the password and the signal'],
     [{ ssid: CAFE.ssid }, 'needs a password'],
     [{ ssid: 'Elsewhere' }, 'not found'],
     [{ ...NO_DHCP, password: 'needless' }, 'is open'],

@@ -13,7 +13,7 @@ const KEYBOARD = bytesOf('05 01 09 06 a1 01 05 07 19 e0 29 e7 15 00 25 01 75 01 
 const [UHID_CREATE2, UHID_INPUT2, BUS_USB] = [11, 12, 3];
 
 /** A USB HID device in the guest's kernel, for as long as its connection lasts. */
-function plugIn(machine, name, descriptor) {
+function plugIn(machine, name, productId, descriptor) {
   const socket = machine.start(
     String.raw`perl -e 'open my $uhid, "+<", "/dev/uhid" or die; chomp, syswrite $uhid, pack "H*", $_ while <STDIN>'`,
   );
@@ -24,7 +24,7 @@ function plugIn(machine, name, descriptor) {
   create.writeUInt16LE(descriptor.length, 260);
   create.writeUInt16LE(BUS_USB, 262);
   create.writeUInt32LE(0x1209, 264);
-  create.writeUInt32LE(0x0001, 268);
+  create.writeUInt32LE(productId, 268);
   send(create, descriptor);
   return {
     report: (bytes) => send(Buffer.from([UHID_INPUT2, 0, 0, 0, bytes.length, 0]), bytes),
@@ -35,9 +35,9 @@ function plugIn(machine, name, descriptor) {
 export async function joypad(t, machine) {
   const { pc } = machine.feather;
   await machine.run('modprobe -d /run/test/usr uhid');
-  const keyboard = plugIn(machine, 'Keyboard', KEYBOARD);
+  const keyboard = plugIn(machine, 'Keyboard', 2, KEYBOARD);
   await eventually('the keyboard', () => machine.run('ls /dev/hidraw0'));
-  const pad = plugIn(machine, 'Pad', PAD);
+  const pad = plugIn(machine, 'Pad', 1, PAD);
 
   await machine.api('PUT /api/steering', { joypad: { enabled: true } });
   const found = await eventually('the pad', async () => {

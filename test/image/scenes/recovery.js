@@ -12,7 +12,7 @@ const run = promisify(execFile);
 
 /** It ruins the settings before it dies, as a release with a bad migration might. */
 const CRASHING_GATEWAY = `
-  import { readdirSync, writeFileSync } from 'node:fs';
+  const { readdirSync, writeFileSync } = require('node:fs');
   for (const name of readdirSync('/var/lib/holoseat').filter((name) => !name.startsWith('.')))
     writeFileSync('/var/lib/holoseat/' + name, 'ruined');
   process.abort();

@@ -51,7 +51,7 @@ export async function wifi(t, machine) {
   );
 
   for (const { ssid } of [CAFE, HOME]) {
-    t.match(await attempt(machine, ssid, 'not the password'), { state: 'failed', error: 'refused the password' });
+    t.match(await attempt(machine, ssid, 'not the password'), { state: 'failed', error: 'the password' });
     await isOn(t, machine, HOME, 'a wrong password leaves the former network working');
   }
 
