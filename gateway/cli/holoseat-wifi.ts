@@ -5,7 +5,7 @@ import { Supplicant } from '../wifi/supplicant.js';
 
 const RUN_FOLDER = '/run/holoseat-wifi';
 const SYSTEMD_SOCKET_FD = 3;
-const IDLE_MS = 30_000;
+const IDLE_MS = 60_000;
 
 const manager = new WifiManager(new Supplicant(RUN_FOLDER), {
   storedPath: '/var/lib/holoseat-wifi/network.conf',

@@ -25,4 +25,7 @@ export async function gadget(t, machine) {
       timeout 10 grep -m 1 '^R' <&3`),
   );
   t.equal(answer, 'R', 'the serial port speaks HSP');
+
+  // Its thousands of timer interrupts a second would slow every later scene.
+  await machine.run('rmmod dummy_hcd');
 }

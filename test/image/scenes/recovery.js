@@ -44,7 +44,10 @@ async function push(machine, version, program) {
 
 async function running(machine) {
   await machine.healthy();
-  const { body } = await machine.api('GET /api/update');
+  const body = await eventually("the updater's status", async () => {
+    const answer = await machine.api('GET /api/update');
+    return answer.status === 200 && answer.body;
+  });
   const command = await machine.run(`tr '\\0' ' ' </proc/${await gatewayPid(machine)}/cmdline`);
   return { version: body.running?.version, outcome: body.last?.outcome, folder: /(\S+)\/dist\/bin/.exec(command)[1] };
 }

@@ -61,4 +61,6 @@ export async function wifi(t, machine) {
     'systemctl stop holoseat-supplicant; rm /run/holoseat-wifi/network.conf; systemctl start holoseat-supplicant',
   );
   await isOn(t, machine, CAFE, 'and it comes back to that network from the stored file');
+
+  await machine.run('kill $(ip netns pids ap1) $(ip netns pids ap2)');
 }
