@@ -1,6 +1,5 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -142,6 +141,6 @@ export async function startMachine() {
   process.on('exit', stop);
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
-  await until(() => existsSync(qtestPath), "QEMU's qtest socket");
-  return new Machine({ ...ports, feather, pins: await connectPins(qtestPath), stop });
+  const pins = await eventually("QEMU's qtest socket", () => connectPins(qtestPath));
+  return new Machine({ ...ports, feather, pins, stop });
 }
