@@ -64,7 +64,7 @@ export async function updates(t, machine) {
 
   const bad = await push(machine, '900.0.2', CRASHING_GATEWAY);
   t.equal(bad.code, 1, `a signed update that crashes is not: ${bad.stderr.trim()}`);
-  t.same(await running(machine), { ...installed, outcome: 'rolled_back' }, 'the release before it runs again');
+  t.same(await running(machine), { ...installed, outcome: 'failed' }, 'the release before it runs again');
   t.has((await machine.api('GET /api/defaults')).body, defaults, 'with the settings intact');
   await t.resolves(pedalTo(machine, -40, KEY.a), 'and it pedals');
 }
