@@ -68,9 +68,18 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
   rides: {
     baseline: 'the original firmware, quoted',
     rows() {
-      const { holoseat } = scoreRides();
+      const { holoseat, firstEdge } = scoreRides();
       const figures = Object.keys(RIDE_AIMS) as (keyof RideFigures)[];
-      return figures.map((figure) => [figure, holoseat[figure], ORIGINAL_FIRMWARE[figure], String(RIDE_AIMS[figure])]);
+      return [
+        ...figures.map((figure): Row => [
+          figure,
+          holoseat[figure],
+          ORIGINAL_FIRMWARE[figure],
+          String(RIDE_AIMS[figure]),
+        ]),
+        ['of startMs, until the first edge', firstEdge.startMs, NaN],
+        ['of reverseMs, until the first edge', firstEdge.reverseMs, NaN],
+      ];
     },
   },
   steering: {

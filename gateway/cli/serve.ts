@@ -1,5 +1,5 @@
 import { startGateway } from '../gateway.js';
-import { printLine } from './print.js';
+import { printLine, showLive } from './print.js';
 import { readOptions } from './serve-options.js';
 
 const USAGE = `Usage: holoseat serve [options]
@@ -15,7 +15,7 @@ export async function run(args: string[]): Promise<void> {
   let stopping: Promise<void> | undefined;
   const stop = (): Promise<void> => (stopping ??= gateway.stop());
   const quit = (): void => {
-    if (process.stdout.isTTY) printLine('');
+    if (process.stdout.isTTY) showLive('');
     void stop().then(() => process.exit(0));
   };
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, quit);

@@ -3,7 +3,7 @@ import type { Gateway } from '../gateway.js';
 import { MAX_SIMULATED_RPM } from '../protocol/commands/simulator.js';
 import type { CommandName, Input } from '../protocol/commands/index.js';
 import type { EnabledState } from '../protocol/events.js';
-import { CLEAR_LINE, printLine } from './print.js';
+import { printLine, showLive } from './print.js';
 
 const KEYS_HELP = 'up/down pace · space stop · a ride alone · e Enable button · h hold it · u unplug · q quit';
 const STEP_RPM = 10;
@@ -23,7 +23,7 @@ export function showRide({ bus }: Gateway): void {
 
     const bar = '#'.repeat(Math.min(Math.round(Math.abs(view.cadence) / BAR_RPM), BAR_WIDTH)).padEnd(BAR_WIDTH, '.');
     const line = `cadence ${String(view.cadence).padStart(4)} rpm  ${bar}  ${view.state}  held: ${view.held || '-'}`;
-    if (process.stdout.isTTY) process.stdout.write(CLEAR_LINE + line.slice(0, (process.stdout.columns || 80) - 1));
+    if (process.stdout.isTTY) showLive(line);
     else if (event_name !== 'cadence' || view.cadence === 0 || performance.now() - printedMs > PLAIN_EVERY_MS) {
       printedMs = performance.now();
       console.log(line);
