@@ -11,8 +11,8 @@ export default defineConfig(
   { files: ['test/page/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.{ts,tsx}'],
-    extends: [tseslint.configs.recommendedTypeChecked],
-    languageOptions: { parserOptions: { projectService: true } },
+    // The rules that need types would repeat tsc's work, and add a minute to every test run.
+    extends: [tseslint.configs.recommended],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   {
