@@ -52,7 +52,9 @@ export function driveFromKeys({ dispatcher }: Gateway, quit: () => void): void {
     if (name === 'e' || name === 'h') return run('press_button', { hold: name === 'h' });
   }
 
+  // Keys that arrive together take turns, since each starts from the pace that the last one left.
+  let turn: Promise<unknown> = Promise.resolve();
   printLine(KEYS_HELP);
   emitKeypressEvents(process.stdin);
-  process.stdin.setRawMode(true).on('keypress', (_, key: Key) => void press(key));
+  process.stdin.setRawMode(true).on('keypress', (_, key: Key) => void (turn = turn.then(() => press(key))));
 }

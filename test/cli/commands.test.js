@@ -114,7 +114,7 @@ t.test('the simulator is driven from a terminal', async (t) => {
     [['q'], /exit 0/],
   ];
   for (const [keys, screen] of steps) {
-    for (const key of keys) await tmux('send-keys', key);
+    await tmux('send-keys', ...keys);
     t.ok(
       await until(async () => screen.test((await tmux('capture-pane', '-p')).stdout), String(screen)),
       String(screen),
