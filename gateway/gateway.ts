@@ -14,6 +14,8 @@ import { TraceRecorder } from './trace/recorder.js';
 
 /** How long the rest waits for the Feather's first answer, since loading it would hold up the first key. */
 const HEAD_START_MS = 250;
+/** And then for an edge, in case the pedals are turning already. */
+const FIRST_EDGE_MS = 60;
 
 export type Gateway = Services & { bus: Bus };
 
@@ -64,6 +66,7 @@ export async function startGateway(options: Options, log: (line: string) => void
     });
     setTimeout(linkKnown, controller.state === 'disconnected' ? HEAD_START_MS : 0);
   });
+  await new Promise((resolve) => setTimeout(resolve, FIRST_EDGE_MS));
 
   const { startServices } = await import('./services.js');
   const parts = { bus, storage, profiles, calibration, sensor, coprocessor, recorder, settings, pedals, controller };

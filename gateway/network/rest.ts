@@ -20,7 +20,9 @@ export function addRest(app: FastifyInstance, controller: RemoteController): voi
             throw invalidField('the path', 'ends in /; add the id, or drop the / to revoke all');
           if (!isObject(body)) throw invalidField('the body', 'must be a JSON object');
           const input = { ...(query as object), ...body, ...(params as object) };
-          const result = await controller.run(name, input, role, (withdraw) => reply.raw.on('close', withdraw));
+          const result = await (method === 'GET'
+            ? controller.read(`${role} ${url}`, name, input, role)
+            : controller.run(name, input, role, (withdraw) => reply.raw.on('close', withdraw)));
           if (isObject(result) && 'ok' in result && result.ok === false) reply.code(503);
           if (produces) reply.type(`${produces}; charset=utf-8`);
           return reply.header('Cache-Control', 'no-store').send(result);

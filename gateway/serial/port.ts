@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import type { SerialPort } from 'serialport';
 import { errnoOf, HoloseatError, messageOf } from '../protocol/errors.js';
 import { transferOf } from './transfer.js';
 
@@ -23,18 +25,27 @@ const MENDS: [cause: RegExp, mend: string][] = [
   [/Inappropriate ioctl|Is a directory/i, 'it is not a serial port; check the path'],
 ];
 
+/** `SerialPort.binding`, without the dozen parsers that importing serialport would load before the first key. */
+function loadBinding(): typeof SerialPort.binding {
+  try {
+    const fromSerialport = createRequire(createRequire(import.meta.url).resolve('serialport'));
+    return (fromSerialport('@serialport/bindings-cpp') as { autoDetect(): typeof SerialPort.binding }).autoDetect();
+  } catch (error) {
+    const cause = errnoOf(error) ?? messageOf(error).split('\n')[0];
+    throw new HoloseatError('unavailable', `the serialport add-on did not load (${cause}); run npm install again`);
+  }
+}
+
 /** Opens `path` at 8N1. The add-on is loaded on first use, so machines without it can still simulate. */
 export const serialPort =
   (path: string, baudRate: number): OpenPort =>
   async (listener) => {
-    const { SerialPort } = await import('serialport').catch((error: unknown) => {
-      const cause = errnoOf(error) ?? messageOf(error).split('\n')[0];
-      throw new HoloseatError('unavailable', `the serialport add-on did not load (${cause}); run npm install again`);
-    });
-    const binding = await SerialPort.binding.open({ path, baudRate }).catch((error: unknown) => {
-      const mend = MENDS.find(([cause]) => cause.test(messageOf(error)))?.[1];
-      throw new HoloseatError('unavailable', `cannot open ${path}: ${mend ?? messageOf(error)}`);
-    });
+    const binding = await loadBinding()
+      .open({ path, baudRate })
+      .catch((error: unknown) => {
+        const mend = MENDS.find(([cause]) => cause.test(messageOf(error)))?.[1];
+        throw new HoloseatError('unavailable', `cannot open ${path}: ${mend ?? messageOf(error)}`);
+      });
 
     let closing: Promise<void> | undefined;
     let closedByOwner = false;

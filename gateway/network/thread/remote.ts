@@ -15,6 +15,7 @@ export type OnGone = (withdraw: () => void) => void;
 /** The controller, as the network thread sees it. */
 export class RemoteController {
   private readonly unanswered = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  private readonly sharedReads = new Map<string, Promise<unknown>>();
   private lastId = 0;
 
   constructor(private readonly port: MessagePort) {}
@@ -33,7 +34,20 @@ export class RemoteController {
     this.port.postMessage(message);
   }
 
+  /** Like `run`, for a command that changes nothing. Those with the same `key` share an answer that is on its way. */
+  read<N extends CommandName>(key: string, name: N, data: unknown, role: Role): Promise<Output<N>> {
+    const shared = this.sharedReads.get(key) ?? this.ask(name, data, role).finally(() => this.sharedReads.delete(key));
+    this.sharedReads.set(key, shared);
+    return shared as Promise<Output<N>>;
+  }
+
   run<N extends CommandName>(name: N, data: unknown, role: Role, onGone?: OnGone): Promise<Output<N>> {
+    // A read that comes after this may depend on it.
+    this.sharedReads.clear();
+    return this.ask(name, data, role, onGone);
+  }
+
+  private ask<N extends CommandName>(name: N, data: unknown, role: Role, onGone?: OnGone): Promise<Output<N>> {
     return new Promise((resolve, reject) => {
       if (this.unanswered.size >= MAX_UNANSWERED) {
         throw new HoloseatError('too_many', 'too many requests at once; slow down', { retryAfterS: 1 });

@@ -19,10 +19,10 @@ const STOP_LIMIT_MS = 3000;
 const HEAP_LIMITS = { maxYoungGenerationSizeMb: 3, maxOldGenerationSizeMb: 64 };
 
 /**
- * For the whole process. Under a flood V8 would grow the main thread's young generation by tens of MiB, and would hand
+ * For the whole process. Under a flood V8 would grow the heaps by tens of MiB, and would hand
  * this thread's garbage to helper threads that rank as high as the pedals.
  */
-const V8_FLAGS = '--semi-space-growth-factor=1 --no-parallel-scavenge';
+const V8_FLAGS = '--semi-space-growth-factor=1 --heap-growing-percent=50 --no-parallel-scavenge';
 
 interface Parts {
   program: URL;
