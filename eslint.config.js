@@ -4,10 +4,30 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 import { importOrder } from './scripts/import-order.js';
 
+const ASSERTION = "CallExpression[callee.object.name='t']";
+
 export default defineConfig(
   { ignores: ['dist/', '**/build/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
+  {
+    files: ['test/**'],
+    ignores: ['test/support/tap.js'],
+    rules: {
+      'no-restricted-imports': ['error', { name: 'tap', message: 'Import test/support/tap.js.' }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `${ASSERTION}[callee.property.name=/^(has|notHas|same$|notSame$|match.)/]`,
+          message: 'This compares loosely. Use t.fits or t.strictSame.',
+        },
+        {
+          selector: `${ASSERTION}[callee.property.name='match']:not([arguments.1.regex], [arguments.1.callee.name='RegExp'])`,
+          message: 't.match takes substrings and longer arrays. Give it a RegExp, or use t.fits.',
+        },
+      ],
+    },
+  },
   { files: ['test/page/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.{ts,tsx}'],

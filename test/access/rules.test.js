@@ -1,4 +1,3 @@
-import t from 'tap';
 import { Gate } from '#gateway/access/gate.js';
 import { RateLimit } from '#gateway/access/rate-limit.js';
 import { authorizeConfiguration } from '#gateway/access/rules.js';
@@ -6,6 +5,7 @@ import { visitorOf } from '#gateway/access/visitor.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
 import { codeOf } from '#gateway/protocol/keys.js';
 import { keys } from '../support/clients.js';
+import t from '../support/tap.js';
 
 function guestMay(next, live = WASD) {
   try {

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import t from 'tap';
 import { tempFolder } from '../support/folder.js';
+import t from '../support/tap.js';
 
 const FILES = ['u-boot-sunxi-with-spl.bin', 'flash.scr', 'sunxi-spl-with-ecc.bin', 'u-boot-dtb.bin', 'holoseat.ubi'];
 const CHIP_PRO = 'echo "AWUSBFEX soc=00001625(A13) 00000001 ver=0001"';
@@ -26,9 +26,9 @@ t.test('it sends U-Boot and every file, each to its own place in memory', async 
   for (const consent of [{ args: ['--yes'] }, { input: 'Y\n' }]) {
     const { status, sent } = flash(consent);
     t.equal(status, 0);
-    t.match(sent, 'uboot u-boot-sunxi-with-spl.bin');
+    t.match(sent, /uboot u-boot-sunxi-with-spl\.bin/);
     const writes = [...sent.matchAll(/write (0x4[0-9]{7}) (\S+)/g)];
-    t.same(
+    t.strictSame(
       writes.map(([, , name]) => name),
       FILES.slice(1),
     );
@@ -44,7 +44,7 @@ t.test('it writes nothing unless all is well', async (t) => {
     [{ args, board: 'echo "FEL device not found" >&2; false' }, /hold its FEL button/],
     [{ args, board: 'echo "AWUSBFEX soc=00001680(H3)"' }, /not a CHIP Pro/],
   ]) {
-    t.match(flash(options), { status: 1, stderr, sent: /^$/ });
+    t.fits(flash(options), { status: 1, stderr, sent: /^$/ });
   }
-  t.match(flash({ args, transfer: 'false' }), { status: 1, stderr: /transfer broke/ });
+  t.fits(flash({ args, transfer: 'false' }), { status: 1, stderr: /transfer broke/ });
 });

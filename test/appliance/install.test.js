@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import t from 'tap';
+import { basename, dirname, join } from 'node:path';
 import { generateKeys } from '#gateway/update/bundle/keys.js';
 import { tempFolder } from '../support/folder.js';
 import { needsRoot } from '../support/root.js';
+import t from '../support/tap.js';
 
 t.setTimeout(300_000);
 
@@ -32,14 +32,14 @@ t.test('install sets up the service and its updater', needsRoot('to make users')
   const enabled = (target, unit) => readlinkSync(join(root, `etc/systemd/system/${target}.target.wants/${unit}`));
   mkdirSync(join(root, 'etc'));
 
-  t.has(install(root, '--config', config, '--key', join(folder, 'keys/release.pub')), { status: 0 });
+  t.fits(install(root, '--config', config, '--key', join(folder, 'keys/release.pub')), { status: 0 });
   const options = { host: '0.0.0.0', port: 8080, dataDir: '/var/lib/holoseat', speedPin: 'pinctrl-bcm2711:17' };
-  t.same(JSON.parse(read('etc/holoseat/config.json')), options);
+  t.strictSame(JSON.parse(read('etc/holoseat/config.json')), options);
   t.equal(read('etc/holoseat/release.pub'), readFileSync(join(folder, 'keys/release.pub'), 'utf8'));
   t.match(read('etc/passwd'), /^holoseat:.*nologin$/m);
   t.match(read('etc/group'), /^gpio:/m);
-  t.match(enabled('multi-user', 'holoseat.service'), 'holoseat.service');
-  t.match(enabled('sockets', 'holoseat-update.socket'), 'holoseat-update.socket');
+  t.equal(basename(enabled('multi-user', 'holoseat.service')), 'holoseat.service');
+  t.equal(basename(enabled('sockets', 'holoseat-update.socket')), 'holoseat-update.socket');
   t.notOk(existsSync(join(root, 'etc/systemd/system/timers.target.wants')), 'no feed, no timer');
   t.equal(
     statSync(join(root, 'usr/lib/holoseat/release.json')).mode & 0o777,
@@ -50,11 +50,11 @@ t.test('install sets up the service and its updater', needsRoot('to make users')
   writeFileSync(join(root, 'usr/lib/holoseat/left-over.js'), '');
   writeFileSync(join(root, 'etc/holoseat/update.json'), '{"restS": 5}');
   const feed = 'https://example.org/"latest"?a=$b';
-  t.has(install(root, '--feed', feed), { status: 0 }, 'it can be run again');
-  t.same(JSON.parse(read('etc/holoseat/config.json')), options, 'and keeps the options');
-  t.same(JSON.parse(read('etc/holoseat/update.json')), { restS: 5, feed });
-  t.match(enabled('timers', 'holoseat-update-feed.timer'), 'holoseat-update-feed.timer');
-  t.same(readdirSync(join(root, 'usr/lib/holoseat')), ['release.json'], 'the release is replaced whole');
+  t.fits(install(root, '--feed', feed), { status: 0 }, 'it can be run again');
+  t.strictSame(JSON.parse(read('etc/holoseat/config.json')), options, 'and keeps the options');
+  t.strictSame(JSON.parse(read('etc/holoseat/update.json')), { restS: 5, feed });
+  t.equal(basename(enabled('timers', 'holoseat-update-feed.timer')), 'holoseat-update-feed.timer');
+  t.strictSame(readdirSync(join(root, 'usr/lib/holoseat')), ['release.json'], 'the release is replaced whole');
 });
 
 t.test('a refusal names its cause and changes nothing', needsRoot('to get that far'), async (t) => {
@@ -67,7 +67,7 @@ t.test('a refusal names its cause and changes nothing', needsRoot('to get that f
     [['--config', config, '--key', join(folder, 'keys/release.key')], /not an Ed25519 public key/],
     [['--config', config, '--feed', 'example.org'], /start it with https/],
   ]) {
-    t.match(install(root, ...args), { status: 1, stderr: new RegExp(`^[^\\n]*${cause.source}[^\\n]*\\n$`) });
+    t.fits(install(root, ...args), { status: 1, stderr: new RegExp(`^[^\\n]*${cause.source}[^\\n]*\\n$`) });
   }
-  t.same(readdirSync(root), []);
+  t.strictSame(readdirSync(root), []);
 });

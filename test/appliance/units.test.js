@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import t from 'tap';
 import { tempFolder } from '../support/folder.js';
+import t from '../support/tap.js';
 
 for (const unit of ['systemd/holoseat.service', 'systemd/appliance/holoseat-wifi.service']) {
   t.test(`systemd rates ${unit} 3.0 or lower`, async (t) => {

@@ -1,6 +1,6 @@
-import t from 'tap';
 import { CadenceEngine } from '#gateway/cadence/engine.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { Timeline } from './timeline.js';
 
 const KINDS = ['tle4966', 'reed'];
@@ -9,7 +9,7 @@ const within = (t, value, low, high, what) =>
 
 t.test('the key goes down within a millisecond of the first edge', async (t) => {
   const { keys, keysMs } = new Timeline().wait(500).flip(1).pedal(60, 2).play();
-  t.same(keys, ['w', '']);
+  t.strictSame(keys, ['w', '']);
   within(t, keysMs[0], 500, 501, 'key down');
 });
 
@@ -24,7 +24,7 @@ t.test('a steady pace reads true on any ring, with the key unbroken', async (t) 
         return [cadencesUntil(ride.ms + 1), keys.slice(lonePress), cadences.at(-1)];
       });
       const right = [10, 33, 60, 120, 220].map((rpm) => [[rpm], ['w', ''], 0]);
-      t.same(read, right, `${kind}, ${pulsesPerTurn} a turn`);
+      t.strictSame(read, right, `${kind}, ${pulsesPerTurn} a turn`);
     }
   }
 });
@@ -34,7 +34,7 @@ t.test('90 rpm, then silence: key up within 200 ms and an explicit 0', async (t)
     const ride = new Timeline({ kind }).pedal(90, 5);
     const { events, keysMs } = ride.play();
     within(t, keysMs[1] - ride.ms, 50, 200, kind);
-    t.same(events.at(-1), { ms: keysMs[1], cadence: 0 });
+    t.strictSame(events.at(-1), { ms: keysMs[1], cadence: 0 });
   }
 });
 
@@ -42,18 +42,18 @@ t.test('turning round changes the key at the first edge, and the cadence goes ne
   const ride = new Timeline().pedal(60, 2);
   const turnMs = ride.wait(60).flip(0).ms;
   const { keys, keysMs, cadences, counters } = ride.pedal(-45, 1).play();
-  t.same(keys, ['w', 's', '']);
+  t.strictSame(keys, ['w', 's', '']);
   within(t, keysMs[1] - turnMs, 0, 1, 'other key');
-  t.same([cadences[0], cadences.find((rpm) => rpm < 0)], [60, -45]);
-  t.match(counters, { edges: 109, edgesDirectionHigh: 72 });
-  t.match(ride.play({ ...ride.sensor, invertDirection: true }), { keys: ['s', 'w', ''], counters });
+  t.strictSame([cadences[0], cadences.find((rpm) => rpm < 0)], [60, -45]);
+  t.fits(counters, { edges: 109, edgesDirectionHigh: 72 });
+  t.fits(ride.play({ ...ride.sensor, invertDirection: true }), { keys: ['s', 'w', ''], counters });
 });
 
 t.test('a foot that settles and then rocks over one boundary presses nothing', async (t) => {
   const ride = new Timeline().pedal(60, 2).wait(600).flip(1);
   for (let sway = 0; sway < 10; sway++) ride.wait(300 + 200 * sway).flip(sway % 2);
-  t.same(ride.play().keys, ['w', '']);
-  t.same(ride.pedal(60, 1).play().keys, ['w', '', 'w', ''], 'and real pedalling is still seen');
+  t.strictSame(ride.play().keys, ['w', '']);
+  t.strictSame(ride.pedal(60, 1).play().keys, ['w', '', 'w', ''], 'and real pedalling is still seen');
 });
 
 t.test('pedalling that resumes just after a stop is believed at its second edge', async (t) => {
@@ -66,7 +66,7 @@ t.test('glitches at rest are counted and press nothing', async (t) => {
   for (const kind of KINDS) {
     const ride = new Timeline({ kind });
     for (let glitch = 0; glitch < 5; glitch++) ride.wait(300).flip().wait(0.4).flip().wait(300).repeat();
-    t.match(ride.play(), { events: { length: 0 }, counters: { edges: 0, rejected: 15 } });
+    t.fits(ride.play(), { events: { length: 0 }, counters: { edges: 0, rejected: 15 } });
   }
 });
 
@@ -74,8 +74,8 @@ t.test('contact bounce 0.3 ms after every edge still reads 60 rpm, and is counte
   for (const kind of KINDS) {
     const ride = new Timeline({ kind }).pedal(60, 3, { bounceMs: 0.3 });
     const { keys, cadencesUntil, counters } = ride.play();
-    t.same([keys, cadencesUntil(ride.ms)], [['w', ''], [60]]);
-    t.match(counters, { turns: 3, rejected: 2 * 108, missed: 0 });
+    t.strictSame([keys, cadencesUntil(ride.ms)], [['w', ''], [60]]);
+    t.fits(counters, { turns: 3, rejected: 2 * 108, missed: 0 });
   }
 });
 
@@ -83,8 +83,8 @@ t.test('a reed switch that closes twice for each magnet counts once', async (t) 
   const ride = new Timeline({ kind: 'reed', pulsesPerTurn: 1 });
   for (let turn = 0; turn < 5; turn++) ride.wait(1000).flip().flip(1, 10).flip(1, 25).flip(1, 35);
   const { cadencesUntil, counters } = ride.play();
-  t.same(cadencesUntil(ride.ms), [60]);
-  t.match(counters, { edges: 5, rejected: 5 });
+  t.strictSame(cadencesUntil(ride.ms), [60]);
+  t.fits(counters, { edges: 5, rejected: 5 });
 });
 
 t.test('a dead magnet costs neither the key nor the cadence, and shows on the ring', async (t) => {
@@ -95,10 +95,10 @@ t.test('a dead magnet costs neither the key nor the cadence, and shows on the ri
     const ride = new Timeline({ kind });
     ride.pedal(30, 10, { lose: (step) => dead.includes(step % ride.stepsPerTurn) });
     const { keys, cadencesUntil, counters, ring } = ride.play();
-    t.same(keys, ['w', '']);
-    t.same(cadencesUntil(ride.ms).at(-1), 30);
-    t.match(counters, { missed: 10 * dead.length, turns: 10 });
-    t.same(
+    t.strictSame(keys, ['w', '']);
+    t.strictSame(cadencesUntil(ride.ms).at(-1), 30);
+    t.fits(counters, { missed: 10 * dead.length, turns: 10 });
+    t.strictSame(
       ring.flatMap((seen, position) => (seen < 1 ? [[position, seen < 0.2]] : [])),
       dead.map((position) => [position, true]),
     );
@@ -107,7 +107,7 @@ t.test('a dead magnet costs neither the key nor the cadence, and shows on the ri
 
 t.test('a magnet that comes off mid-ride breaks the key once, and is then allowed for', async (t) => {
   const ride = new Timeline({ pulsesPerTurn: 12 }).pedal(40, 5);
-  t.same(ride.pedal(40, 10, { lose: (step) => [7, 8].includes(step % 24) }).play().keys, ['w', '', 'w', '']);
+  t.strictSame(ride.pedal(40, 10, { lose: (step) => [7, 8].includes(step % 24) }).play().keys, ['w', '', 'w', '']);
 });
 
 t.test('on a fine ring, sway across two boundaries presses nothing', async (t) => {
@@ -118,7 +118,7 @@ t.test('on a fine ring, sway across two boundaries presses nothing', async (t) =
       .flip(sway % 2)
       .wait(100)
       .flip();
-  t.same(ride.play().keys, ['w', '']);
+  t.strictSame(ride.play().keys, ['w', '']);
 });
 
 t.test('with one magnet, the cadence falls while a pulse is overdue', async (t) => {
@@ -131,7 +131,7 @@ t.test('with one magnet, the cadence falls while a pulse is overdue', async (t) 
 t.test('an abrupt slowing is not taken for lost edges', async (t) => {
   const ride = new Timeline().pedal(90, 2).pedal(30, 2);
   const { keys, cadencesUntil, counters } = ride.play();
-  t.same([keys, cadencesUntil(ride.ms).at(-1), counters.missed], [['w', ''], 30, 0]);
+  t.strictSame([keys, cadencesUntil(ride.ms).at(-1), counters.missed], [['w', ''], 30, 0]);
 });
 
 t.test('two edges read as one keep the key down and are counted as missed', async (t) => {
@@ -143,7 +143,7 @@ t.test('two edges read as one keep the key down and are counted as missed', asyn
     .wait(1.1 * stepMs)
     .flip()
     .pedal(25, 1);
-  t.match(ride.play(), { keys: { length: 2 }, counters: { missed: 2, rejected: 0 } });
+  t.fits(ride.play(), { keys: { length: 2 }, counters: { missed: 2, rejected: 0 } });
 });
 
 t.test('noise cannot hold a key down', async (t) => {
@@ -157,7 +157,7 @@ t.test('noise cannot hold a key down', async (t) => {
     const stopMs = ride.ms;
     while (ride.ms < stopMs + 1000) noise(ride);
     const { keys, keysMs } = ride.play();
-    t.same(keys, ['w', '']);
+    t.strictSame(keys, ['w', '']);
     within(t, keysMs[1] - stopMs, 50, 200, name);
   }
 });
@@ -172,7 +172,7 @@ t.test('edges are counted truly while the pulses a turn are set wrong', async (t
     ]) {
       const ride = new Timeline({ kind, pulsesPerTurn: real }).pedal(20, 1).pedal(50, 9);
       const { edges, missed } = ride.play({ ...ride.sensor, pulsesPerTurn: set }).counters;
-      t.same([edges, missed], [ride.steps, 0], `${kind}, ${real} set as ${set}`);
+      t.strictSame([edges, missed], [ride.steps, 0], `${kind}, ${real} set as ${set}`);
     }
   }
 });
@@ -193,7 +193,7 @@ t.test('a flywheel that surges, skips pulses and pauses adds up to its turns', a
       ride.wait(30_000);
     }
     const { keys, turnsReported, cadences } = ride.play();
-    t.same([keys, cadences.at(-1)], [['w', '', 'w', ''], 0]);
+    t.strictSame([keys, cadences.at(-1)], [['w', '', 'w', ''], 0]);
     within(t, turnsReported, 392, 408, 'turns');
   }
 });
@@ -217,7 +217,7 @@ t.test('with a late timer', async (t) => {
       engine.advance(sample.ms + 1);
       seen.add(engine.motion.cadenceRpm);
     }
-    t.same([...seen], [90]);
+    t.strictSame([...seen], [90]);
     t.equal(engine.counters.missed, 10);
   });
 
@@ -242,5 +242,5 @@ t.test('any input gives whole cadences in time order, and ends at rest', async (
     const ordered = events.every(({ ms }, i) => ms >= (events[i - 1]?.ms ?? 0));
     if (!ordered || !cadences.every(Number.isInteger) || keys.at(-1) || cadences.at(-1)) faults.push(round);
   }
-  t.same(faults, []);
+  t.strictSame(faults, []);
 });

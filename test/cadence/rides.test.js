@@ -1,5 +1,5 @@
-import t from 'tap';
 import { tsImport } from 'tsx/esm/api';
+import t from '../support/tap.js';
 
 const { scoreRides } = await tsImport('../../bench/rides/score.ts', import.meta.url);
 

@@ -1,9 +1,9 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import t from 'tap';
 import { readOptions } from '#gateway/cli/serve-options.js';
 import { AS_ROOT, startUnit } from '../end-to-end/unit.js';
 import { tempFolder } from '../support/folder.js';
 import { HOLOSEAT, holoseat, runProgram, startGateway, startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const folder = tempFolder();
@@ -18,14 +18,14 @@ t.test('flags override the file, which may be as Notepad saves it', async (t) =>
     '\uFEFF{\r\n"Port": 80, "speed-pin": 17, "directionPin": "None", "dataDir": "data", "debug": "True"}',
     'utf16le',
   );
-  t.has(optionsOf(...file, '--port', '81'), {
+  t.fits(optionsOf(...file, '--port', '81'), {
     port: 81,
     speedPin: '17',
     directionPin: 'none',
     dataDir: `${folder}/data`,
     debug: true,
   });
-  t.has(optionsOf(), {
+  t.fits(optionsOf(), {
     host: '127.0.0.1',
     port: 8080,
     feather: '/dev/ttyS1',
@@ -55,17 +55,17 @@ t.test('every command has help, and fails in one line', async (t) => {
   const commands = [...(await holoseat('--help')).stdout.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name);
   t.strictSame(commands, ['serve', 'replay', 'discover', 'doctor', 'camera']);
   for (const command of commands)
-    t.match(await holoseat(command, '--help'), { code: 0, stdout: `holoseat ${command}` });
-  t.match(await holoseat('serve', '--fast'), { code: 1, stdout: /^$/, stderr: /^holoseat: .*--fast.*--help\n$/ });
-  t.match(await holoseat('ride'), { code: 1, stderr: /^holoseat: unknown command "ride".*\n$/ });
+    t.fits(await holoseat(command, '--help'), { code: 0, stdout: new RegExp(`holoseat ${command}`) });
+  t.fits(await holoseat('serve', '--fast'), { code: 1, stdout: /^$/, stderr: /^holoseat: .*--fast.*--help\n$/ });
+  t.fits(await holoseat('ride'), { code: 1, stderr: /^holoseat: unknown command "ride".*\n$/ });
 });
 
 t.test('beside a running gateway', async (t) => {
   const { port } = new URL((await startSimulator(t)).url);
   const second = await holoseat('serve', '--simulate', '--port', port, '--data-dir', `${folder}/second`);
-  t.match(second, { code: 1, stderr: /^holoseat: cannot listen on 127.0.0.1 port \d+: the port is in use.*\n$/ });
+  t.fits(second, { code: 1, stderr: /^holoseat: cannot listen on 127.0.0.1 port \d+: the port is in use.*\n$/ });
   t.notOk(existsSync(`${folder}/second`));
-  t.match(await holoseat('doctor', '--port', port), {
+  t.fits(await holoseat('doctor', '--port', port), {
     code: 0,
     stdout: /ok +gateway[^]*ok +pins[^]*ok +firmware +1\.0\.0[^]*network/,
   });
@@ -76,12 +76,12 @@ t.test("on an installed unit, the doctor asks the service's gateway", AS_ROOT, a
   const install = `mount -t tmpfs tmpfs /etc && mkdir /etc/holoseat && echo "$0" >/etc/holoseat/config.json && exec "$@"`;
   const config = JSON.stringify({ port: Number(new URL(url).port) });
   const command = ['unshare', '--mount', 'sh', '-c', install, config, process.execPath, HOLOSEAT, 'doctor'];
-  t.match(await runProgram(command), { code: 0, stdout: `answers at ${url}` });
+  t.fits(await runProgram(command), { code: 0, stdout: new RegExp(`answers at ${url}`) });
 });
 
 t.test('with --feather none it is never disconnected', async (t) => {
   const gateway = await startGateway(t, ['--simulate', '--feather', 'none']);
-  t.has(await gateway.get('/api/health'), { ok: true, link: { state: 'none' } });
+  t.fits(await gateway.get('/api/health'), { ok: true, link: { state: 'none' } });
   t.equal((await gateway.get('/api/main/enabled')).state, 'enabled');
 });
 
@@ -90,11 +90,11 @@ t.test('with no gateway, the doctor tries the hardware', AS_ROOT, async (t) => {
   const doctor = (...args) =>
     runProgram([...gpio.prefix, process.execPath, HOLOSEAT, 'doctor', '--port', '0', ...args]);
   await gpio.pedal(60);
-  t.match(await doctor('--feather', feather.path), {
+  t.fits(await doctor('--feather', feather.path), {
     code: 0,
     stdout: /sensor +[1-9]\d* edges[^]*ok +firmware[^]*ok +usb/,
   });
-  t.match(await doctor('--feather', `${folder}/tty`, '--speed-pin', 'PH1'), {
+  t.fits(await doctor('--feather', `${folder}/tty`, '--speed-pin', 'PH1'), {
     code: 1,
     stdout: /FAIL pins +speed pin PH1[^]*FAIL link +cannot open/,
     stderr: /^holoseat: .*pins, link\n$/,

@@ -4,8 +4,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
-import t from 'tap';
 import { tempFolder } from '../support/folder.js';
+import t from '../support/tap.js';
 
 const COMMAND = [fileURLToPath(new URL('../../dist/bin/holoseat.js', import.meta.url)), 'replay'];
 const folder = tempFolder();
@@ -23,7 +23,7 @@ save('ride.csv', ['time,speed,direction', '0,0,1', ...edges].join('\n'));
 
 t.test('--json prints each change, on past the end of the trace', async (t) => {
   const events = eventsOf('ride.csv');
-  t.same(
+  t.strictSame(
     [...events.slice(0, 2), ...events.slice(-2)],
     [
       { ms: 1000.7, held: ['w'] },
@@ -39,7 +39,7 @@ t.test('the options set the ring, the direction and the actions', async (t) => {
   const reverse = side({ triggerCadence: 0, actions: ['KeyS'] }, { triggerCadence: 180, actions: ['Shift', 'KeyS'] });
   save('sprint.json', JSON.stringify({ name: 'sprint', forward: side(), reverse }));
   const events = eventsOf('ride.csv', '--pulses-per-turn', '9', '--invert-direction', '--configuration', 'sprint.json');
-  t.match(events.slice(0, 3), [{ held: ['KeyS'] }, { held: ['Shift', 'KeyS'] }, { cadence: -200 }]);
+  t.fits(events.slice(0, 3), [{ held: ['KeyS'] }, { held: ['Shift', 'KeyS'] }, { cadence: -200 }]);
 });
 
 t.test('the summary describes the ride and points out a dropout', async (t) => {
@@ -50,7 +50,7 @@ t.test('the summary describes the ride and points out a dropout', async (t) => {
     /Sensor +reed switch, 18 pulses a turn\nEdges +72 counted, 0 rejected, 0 missed\nPedalling .* 4.0 turns/,
   );
   t.match(stdout, /top 67 rpm.*\nHeld w .* in 2 presses\nShort breaks +1, at 2.0 s\n$/);
-  t.match(replay('reed.csv', '--pulses-per-turn', '1').stdout, 'check --pulses-per-turn');
+  t.match(replay('reed.csv', '--pulses-per-turn', '1').stdout, /check --pulses-per-turn/);
 });
 
 t.test('a failure is one line, with no partial output', async (t) => {
@@ -64,8 +64,8 @@ t.test('a failure is one line, with no partial output', async (t) => {
     [['ride.csv', '--configuration', 'ride.csv'], /ride.csv: .*JSON/],
   ]) {
     const { status, stdout, stderr } = replay(...args);
-    t.same([status, stdout, stderr.split('\n').length], [1, '', 2]);
-    t.match(stderr, message);
+    t.strictSame([status, stdout, stderr.split('\n').length], [1, '', 2]);
+    t.match(stderr, new RegExp(message));
   }
 });
 
@@ -73,5 +73,5 @@ t.test('a reader that leaves early is no error', async (t) => {
   save('long.csv', '0.3\n0.4\n'.repeat(20_000));
   const child = spawn(process.execPath, [...COMMAND, 'long.csv', '--json', '--pulses-per-turn', '2'], { cwd: folder });
   child.stdout.once('data', () => child.stdout.destroy());
-  t.same(await Promise.all([text(child.stderr), once(child, 'exit')]), ['', [0, null]]);
+  t.strictSame(await Promise.all([text(child.stderr), once(child, 'exit')]), ['', [0, null]]);
 });

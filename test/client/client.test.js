@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import t from 'tap';
 import { WebSocketServer } from 'ws';
 import { connect, Holoseat, HoloseatError } from 'holoseat/client';
 import { keys } from '../support/clients.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const gateway = await startSimulator(t);
@@ -32,7 +32,7 @@ t.test('events start with their present value, and commands give their answer or
   t.match(await seat.call('get_trace'), /^time,speed,direction/);
   const refusal = await seat.call('set_stepsize', { stepsize: 9 }).catch((error) => error);
   t.type(refusal, HoloseatError);
-  t.has(refusal, { code: 'invalid', details: { field: 'stepsize' } });
+  t.fits(refusal, { code: 'invalid', details: { field: 'stepsize' } });
   await t.rejects(seat.call('delete_pairings', { id: '' }), { code: 'invalid' }, 'an empty id does not mean all');
 });
 
@@ -42,7 +42,7 @@ t.test('pairing', async (t) => {
   await until(async () => (await gateway.get('/api/simulator')).led === 'blink');
   await seat.call('press_button', { hold: true });
   t.equal(await token, seat.token);
-  t.has(await gateway.get('/api/pairings'), { pairings: [{ name: 'game' }] });
+  t.fits(await gateway.get('/api/pairings'), { pairings: [{ name: 'game' }] });
 });
 
 t.test('the examples in the manual print cadence', async (t) => {

@@ -1,10 +1,10 @@
-import t from 'tap';
 import { Chooser } from '#gateway/controller/chooser.js';
 import { levelOf } from '#gateway/controller/handlers/live.js';
 import { RideLog } from '#gateway/controller/ride.js';
 import { chordState } from '#gateway/hid/chord.js';
 import { AXIS_MAX, REST } from '#gateway/hid/state.js';
 import { WASD } from '#gateway/protocol/configuration.js';
+import t from '../support/tap.js';
 
 const forward = (responses, more = {}) => ({
   ...WASD,
@@ -149,9 +149,9 @@ t.test('a ride', async (t) => {
   log.record(70_000, -30);
   log.record(130_000, 0);
   const ride = log.summary(131_000);
-  t.has(ride, { riding: true, movingMs: 120_000, turns: 90, averageRpm: 45 });
+  t.fits(ride, { riding: true, movingMs: 120_000, turns: 90, averageRpm: 45 });
   t.strictSame([ride.history.length, ride.history[59], ride.history[60], ride.history[70]], [131, 60, 0, -30]);
-  t.has(log.summary(500_000), { riding: false, turns: 90 }, 'the totals stay after it');
+  t.fits(log.summary(500_000), { riding: false, turns: 90 }, 'the totals stay after it');
   t.strictSame(log.summary(500_000).history, Array(300).fill(0));
   log.record(500_000, 60);
   t.equal(log.summary(502_000).turns, 2, 'until the next begins');

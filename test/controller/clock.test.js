@@ -1,6 +1,6 @@
-import t from 'tap';
 import { steppableClock } from '../support/clock.js';
 import { startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 t.test('steps of the wall clock change nothing in a ride', async (t) => {
@@ -25,5 +25,5 @@ t.test('steps of the wall clock change nothing in a ride', async (t) => {
   }
   await gateway.pedal(0);
   await gateway.holds();
-  t.has(await gateway.get('/api/health'), { ok: true, link: { counters: { reconnects: 0 } } });
+  t.fits(await gateway.get('/api/health'), { ok: true, link: { counters: { reconnects: 0 } } });
 });

@@ -1,9 +1,9 @@
-import t from 'tap';
 import { hashOf } from '#gateway/access/tokens.js';
 import { PairingDesk, PAIRINGS } from '#gateway/controller/pairing.js';
 import { Storage } from '#gateway/storage/storage.js';
 import { tempFolder } from '../support/folder.js';
 import { mock } from 'node:test';
+import t from '../support/tap.js';
 
 function desk(t) {
   let nowMs = 0;

@@ -1,5 +1,5 @@
-import t from 'tap';
 import { KEY } from '../rig/pc.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { AS_ROOT, cadenceNear, startUnit, stateIs } from './unit.js';
 
@@ -19,7 +19,7 @@ t.test('with the gateway frozen or killed, the PC sees the key released within 5
     });
   const releasedAfter = async (sinceMs) => {
     await feather.run(600);
-    t.same(pc.keys, []);
+    t.strictSame(pc.keys, []);
     const delayMs = pc.reports.at(-1).emulatedMs - sinceMs;
     t.ok(delayMs <= 500, `released after ${delayMs.toFixed()} ms of emulated time`);
   };
@@ -34,7 +34,7 @@ t.test('with the gateway frozen or killed, the PC sees the key released within 5
   await feather.pressButton();
   const next = await start();
   await holds(KEY.w);
-  t.match(await next.get('/api/main/enabled'), { enabled: true }, 'its successor takes the pins, not the old press');
+  t.fits(await next.get('/api/main/enabled'), { enabled: true }, 'its successor takes the pins, not the old press');
 });
 
 t.test('a second gateway that cannot start leaves the pins to the first', AS_ROOT, async (t) => {
@@ -49,7 +49,7 @@ t.test('a busy pin is named while the network stays up, and used once it is free
   const { gpio, start, holds } = await startUnit(t);
   await gpio.setBusy(gpio.directionPin, true);
   const gateway = await start();
-  t.match(await gateway.api('GET', '/api/health'), { status: 503, body: { error: /direction pin PE0: it is busy/ } });
+  t.fits(await gateway.api('GET', '/api/health'), { status: 503, body: { error: /direction pin PE0: it is busy/ } });
   t.match(gateway.output, /PE0: it is busy/);
   await gpio.setBusy(gpio.directionPin, false);
   await gpio.pedal(-60);
@@ -60,7 +60,7 @@ t.test('a busy pin is named while the network stays up, and used once it is free
 t.test('a missing pin is named while the network stays up', AS_ROOT, async (t) => {
   const { start } = await startUnit(t);
   const gateway = await start('--speed-pin', '400');
-  t.match(await gateway.api('GET', '/api/health'), { status: 503, body: { error: /speed pin 400: there is no such/ } });
+  t.fits(await gateway.api('GET', '/api/health'), { status: 503, body: { error: /speed pin 400: there is no such/ } });
   await stateIs(gateway, 'enabled');
 });
 

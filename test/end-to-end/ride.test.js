@@ -1,7 +1,7 @@
 // From edges on a pin to USB reports, on a kernel whose GPIO numbers start at 512.
-import t from 'tap';
 import { GR8 } from '../rig/gpio.js';
 import { KEY } from '../rig/pc.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { AS_ROOT, cadenceNear, startUnit, stateIs } from './unit.js';
 
@@ -38,7 +38,7 @@ t.test('a ride', AS_ROOT, async (t) => {
     await Promise.all([holds(KEY.w), cadenceNear(gateway, 60)]);
     await gpio.pedal(-45);
     await Promise.all([holds(KEY.s), cadenceNear(gateway, -45)]);
-    t.same(
+    t.strictSame(
       setOf(await rest(), ({ keys }) => String(keys)),
       ['', `${KEY.s}`, `${KEY.w}`],
     );
@@ -55,7 +55,7 @@ t.test('a ride', AS_ROOT, async (t) => {
       await cadenceNear(gateway, rpm);
       await holds(...keys);
     }
-    t.same(
+    t.strictSame(
       setOf(await rest(), ({ keys }) => String(keys)),
       ['', `${KEY.w}`, `${KEY.w},${KEY.shift}`],
     );
@@ -67,7 +67,7 @@ t.test('a ride', AS_ROOT, async (t) => {
     await until(() => pc.mouse.y < -100);
     await gpio.pedal(-60);
     await until(() => String(pc.mouse.buttons) === '2');
-    t.same([setOf(await rest(), ({ device }) => device), pc.mouse.x], [['mouse'], 0]);
+    t.strictSame([setOf(await rest(), ({ device }) => device), pc.mouse.x], [['mouse'], 0]);
   });
 
   await t.test("the joypad's stick follows the cadence", async (t) => {
@@ -76,7 +76,7 @@ t.test('a ride', AS_ROOT, async (t) => {
     await until(() => Math.abs(pc.joypad.axes.y / -32767 - 0.5) < 0.03, 'half a stick');
     await gpio.pedal(-50);
     await until(() => String(pc.joypad.buttons) === '16' && pc.joypad.hat === 4 && pc.joypad.axes.y === 0);
-    t.same(
+    t.strictSame(
       setOf(await rest(), ({ device }) => device),
       ['joypad'],
     );
@@ -92,7 +92,7 @@ t.test('a ride', AS_ROOT, async (t) => {
     pc.reports.length = 0;
     await gpio.pedal(90);
     await cadenceNear(gateway, 90);
-    t.same(pc.reports, []);
+    t.strictSame(pc.reports, []);
     await feather.pressButton();
     await Promise.all([stateIs(gateway, 'enabled'), until(() => feather.led), holds(KEY.w)]);
     await rest();
@@ -103,8 +103,8 @@ t.test('a ride', AS_ROOT, async (t) => {
     const pairing = gateway.api('POST', '/api/pair', { name: 'phone' });
     await blinked;
     await feather.pressButton(3100);
-    t.match((await pairing).body, { token: /./ });
-    t.match(await gateway.get('/api/main/enabled'), { enabled: true });
+    t.fits((await pairing).body, { token: /./ });
+    t.fits(await gateway.get('/api/main/enabled'), { enabled: true });
   });
 
   await t.test('an unplugged Feather is disconnected, and returns to the newest settings', async (t) => {
@@ -112,7 +112,7 @@ t.test('a ride', AS_ROOT, async (t) => {
     await holds(KEY.w);
     await feather.setPlugged(false);
     await stateIs(gateway, 'disconnected');
-    t.match(await gateway.api('GET', '/api/health'), { status: 503, body: { error: /Feather does not answer/ } });
+    t.fits(await gateway.api('GET', '/api/health'), { status: 503, body: { error: /Feather does not answer/ } });
     await configure(side('keyboard', ['space']), side('keyboard', ['s']));
     await cadenceNear(gateway, 60);
     pc.reports.length = 0;

@@ -2,11 +2,11 @@ import { execFile, execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import t from 'tap';
 import { made, ROOT } from '../rig/build.js';
 import { tempFolder } from '../support/folder.js';
 import { openPty } from '../support/pty.js';
 import { needsRoot } from '../support/root.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { serveBootloader } from './bootloader.js';
 

@@ -1,6 +1,6 @@
 // The Enable button and the LED of the shipped firmware, in emulated time.
-import t from 'tap';
 import { REST } from '#gateway/hid/state.js';
+import t from '../support/tap.js';
 import { stepped } from './stepped.js';
 
 const eventsIn = ({ buttonCount, buttonHistory }) =>
@@ -16,22 +16,22 @@ t.test('a bouncing press counts once, on release, and a glitch not at all', asyn
   await send(REST);
   await feather.pressButton(10);
   await bounceTo(feather, true, 2900);
-  t.same(eventsIn(status()), []);
+  t.strictSame(eventsIn(status()), []);
   await bounceTo(feather, false, 40);
-  t.same(eventsIn(status()), ['press'], 'reported without being asked');
+  t.strictSame(eventsIn(status()), ['press'], 'reported without being asked');
 });
 
 t.test('a hold comes at 3 s, once, and no press follows', async (t) => {
   const { feather, status, send } = await stepped(t);
   await send(REST);
   await bounceTo(feather, true, 2980);
-  t.same(eventsIn(status()), []);
+  t.strictSame(eventsIn(status()), []);
   await feather.run(40);
-  t.same(eventsIn(status()), ['hold']);
+  t.strictSame(eventsIn(status()), ['hold']);
   await feather.run(3500);
   await bounceTo(feather, false, 40);
   await feather.pressButton();
-  t.same(eventsIn(status()), ['hold', 'press']);
+  t.strictSame(eventsIn(status()), ['hold', 'press']);
 });
 
 t.test('a button that is down at power-on means nothing until it is let go', async (t) => {
@@ -39,7 +39,7 @@ t.test('a button that is down at power-on means nothing until it is let go', asy
   await Promise.all([feather.setButton(true), feather.setPlugged(false), feather.setPlugged(true), feather.run(3200)]);
   await bounceTo(feather, false, 40);
   await feather.pressButton();
-  t.same(eventsIn(status()), ['press']);
+  t.strictSame(eventsIn(status()), ['press']);
 });
 
 t.test('the LED is off, lit or blinking, and goes out 2 s after the gateway', async (t) => {

@@ -1,7 +1,6 @@
 // The firmware's own C, on this machine under AddressSanitizer and UndefinedBehaviorSanitizer.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { isDeepStrictEqual } from 'node:util';
-import t from 'tap';
 import { REST } from '#gateway/hid/state.js';
 import { frame } from '#gateway/link/framing.js';
 import { decodeStatus, encodeState } from '#gateway/link/messages.js';
@@ -9,6 +8,7 @@ import { damaged, messagesIn, randomState, VECTORS, W } from '../link/frames.js'
 import { made } from '../rig/build.js';
 import { tempFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 
 const program = await made('test/firmware/host', 'build/converse');
 const fuzzer = await made('test/firmware/host', 'build/fuzz');
@@ -55,8 +55,8 @@ t.test('junk, flipped bits, half frames, CRC collisions and replays change nothi
 t.test('a frame of another link version is answered with ours, and presses nothing', async (t) => {
   const message = encodeState({ sequence: 1, session: 1, ticket: 0, led: 'on', state: W }).fill(2, 0, 1);
   const [{ state, answerHex }] = converse([{ nowMs: 5, sentHex: frame(message).toString('hex') }]);
-  t.same(state, REST);
-  t.match(decodeStatus(messagesIn(Buffer.from(answerHex, 'hex'))[0]), { linkVersion: 1, refused: true });
+  t.strictSame(state, REST);
+  t.fits(decodeStatus(messagesIn(Buffer.from(answerHex, 'hex'))[0]), { linkVersion: 1, refused: true });
 });
 
 t.test('libFuzzer finds no fault in a bounded run', async (t) => {

@@ -1,10 +1,10 @@
 // What the PC sees of the shipped firmware, in emulated time.
-import t from 'tap';
 import { DPAD, REST } from '#gateway/hid/state.js';
 import { frame } from '#gateway/link/framing.js';
 import { damaged, randomState, S, W } from '../link/frames.js';
 import { KEY } from '../rig/pc.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { stepped } from './stepped.js';
 
 const EVERYTHING = {
@@ -21,8 +21,8 @@ const bitsOf = (bits, first) => [...Array(16).keys()].filter((bit) => (bits >> b
 t.test('it enumerates as a Feather with a keyboard, a mouse and a joypad, all at rest', async (t) => {
   const { feather, pc, news } = await stepped(t);
   const { device } = feather.descriptors;
-  t.same([device.readUInt16LE(8), device.readUInt16LE(10)], [0x239a, 0x800c]);
-  t.same([...new Set(news().map(({ device }) => device))], ['keyboard', 'mouse', 'joypad']);
+  t.strictSame([device.readUInt16LE(8), device.readUInt16LE(10)], [0x239a, 0x800c]);
+  t.strictSame([...new Set(news().map(({ device }) => device))], ['keyboard', 'mouse', 'joypad']);
   t.ok(pc.atRest);
 });
 
@@ -34,7 +34,7 @@ t.test('a key is reported once, at the poll after its frame, and the other devic
   await hold({ ...W, modifiers: 2 }, 100);
   await hold(REST, 100);
   const reports = news();
-  t.same(
+  t.strictSame(
     reports.map(({ keys }) => keys),
     [[KEY.w], [KEY.w, KEY.shift], []],
   );
@@ -47,7 +47,7 @@ t.test('any state reaches the PC as it was sent', async (t) => {
   for (let round = 0; round < 40; round++) {
     const state = randomState(random);
     await send(state);
-    t.same(
+    t.strictSame(
       [pc.keys, pc.mouse.buttons, pc.joypad.buttons, pc.joypad.axes],
       [
         [...state.keys, ...bitsOf(state.modifiers, KEY.ctrl)],
@@ -67,7 +67,7 @@ t.test('the d-pad is a hat, on which opposites cancel', async (t) => {
     await send({ ...REST, dpad });
     hats.push(pc.joypad.hat);
   }
-  t.same(hats, [0, 1, 2, 3, 4, 5, 6, 7, null, 2]);
+  t.strictSame(hats, [0, 1, 2, 3, 4, 5, 6, 7, null, 2]);
 });
 
 t.test('mouse speed becomes motion, from a crawl to the limit', async (t) => {
@@ -81,12 +81,12 @@ t.test('mouse speed becomes motion, from a crawl to the limit', async (t) => {
 t.test('silence lets go of everything after 400 ms', async (t) => {
   const { feather, pc, send, news } = await stepped(t);
   await send(EVERYTHING, { ms: 395 });
-  t.match(pc, { keys: [KEY.w, KEY.shift], mouse: { buttons: [1] }, joypad: { hat: 0 } });
+  t.fits(pc, { keys: [KEY.w, KEY.shift], mouse: { buttons: [1] }, joypad: { hat: 0 } });
   await feather.run(15);
   t.ok(pc.atRest);
   news();
   await feather.run(1000);
-  t.same(news(), [], 'the mouse has stopped too');
+  t.strictSame(news(), [], 'the mouse has stopped too');
 });
 
 t.test('a wire full of junk and replays neither presses a key nor keeps one down', async (t) => {
@@ -105,13 +105,13 @@ t.test('a wire full of junk and replays neither presses a key nor keeps one down
   }
   await feather.run(100);
   const reports = news();
-  t.same(
+  t.strictSame(
     reports.map(({ keys }) => keys),
     [[KEY.w], []],
   );
   t.ok(reports[1].emulatedMs - sentMs < 420);
   await send(S);
-  t.match(news(), [{ keys: [KEY.s] }], 'the next good frame is taken');
+  t.fits(news(), [{ keys: [KEY.s] }], 'the next good frame is taken');
   t.ok(status().badFrames > 300);
 });
 
@@ -121,5 +121,5 @@ t.test('frames that lay in a buffer press nothing', async (t) => {
   news();
   const backlog = Buffer.concat([W, S, W].map((state) => frame(message(state))));
   await Promise.all([feather.run(1600), feather.sendToFeather(backlog), feather.run(20)]);
-  t.same([news(), status().refused], [[], true]);
+  t.strictSame([news(), status().refused], [[], true]);
 });

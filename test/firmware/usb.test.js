@@ -1,8 +1,8 @@
 // The shipped firmware with a PC that sleeps, stops polling, resets the bus or wants the bootloader.
-import t from 'tap';
 import { REST } from '#gateway/hid/state.js';
 import { S, W } from '../link/frames.js';
 import { KEY } from '../rig/pc.js';
+import t from '../support/tap.js';
 import { stepped } from './stepped.js';
 
 const keysIn = (reports) => reports.filter(({ device }) => device === 'keyboard').map(({ keys }) => keys);
@@ -23,11 +23,11 @@ t.test('a key let go while the PC sleeps is released when it wakes, and pedallin
   await feather.setSuspended(true);
   await hold(S, 200);
   await hold(REST, 200);
-  t.same([status().usb, pc.keys], ['suspended', [KEY.w]]);
+  t.strictSame([status().usb, pc.keys], ['suspended', [KEY.w]]);
   news();
   await feather.setSuspended(false);
   await hold(REST, 100);
-  t.same([status().usb, keysIn(news())], ['configured', [[]]]);
+  t.strictSame([status().usb, keysIn(news())], ['configured', [[]]]);
 });
 
 t.test('a key that is still held is sent again after a resume and after a bus reset', async (t) => {
@@ -36,11 +36,11 @@ t.test('a key that is still held is sent again after a resume and after a bus re
   news();
   await Promise.all([feather.setSuspended(true), feather.run(20), feather.setSuspended(false)]);
   await hold(W, 100);
-  t.same(keysIn(news()), [[KEY.w]]);
+  t.strictSame(keysIn(news()), [[KEY.w]]);
   await feather.resetBus();
-  t.same(pc.keys, []);
+  t.strictSame(pc.keys, []);
   await hold(W, 100);
-  t.same(pc.keys, [KEY.w]);
+  t.strictSame(pc.keys, [KEY.w]);
 });
 
 t.test('a PC that is not polling blocks nothing, and later gets no stale key or stored-up motion', async (t) => {
@@ -57,7 +57,7 @@ t.test('a PC that is not polling blocks nothing, and later gets no stale key or 
   await hold({ ...REST, mouseX: 10_000 }, 100);
   await feather.setPolling(true);
   await feather.run(10);
-  t.same([keysIn(news()), restarts], [[[]], []]);
+  t.strictSame([keysIn(news()), restarts], [[[]], []]);
   t.ok(pc.mouse.x > 0 && pc.mouse.x < 700, `moved ${pc.mouse.x}`);
 });
 
@@ -65,7 +65,7 @@ t.test('GET_REPORT gives the current state', async (t) => {
   const { feather, pc, send } = await stepped(t);
   const getReport = (id) => feather.control([0xa1, 0x01, id, 1, HID_INTERFACE, 0, 64, 0]);
   await send(W);
-  t.match(pc.decode(await getReport(1), {}), { keys: [KEY.w] });
+  t.fits(pc.decode(await getReport(1), {}), { keys: [KEY.w] });
   t.equal(await getReport(9), undefined);
 });
 
@@ -74,9 +74,9 @@ t.test('the watchdog restarts a hung Feather, which lets go within 500 ms', asyn
   const restarts = restartsOf(feather);
   await send(W);
   await Promise.all([feather.hang(), feather.run(490)]);
-  t.same([restarts, pc.attached, pc.keys, status().session], [['firmware'], true, [], 0]);
+  t.strictSame([restarts, pc.attached, pc.keys, status().session], [['firmware'], true, [], 0]);
   await send(S);
-  t.same(pc.keys, [KEY.s]);
+  t.strictSame(pc.keys, [KEY.s]);
 });
 
 t.test('closing the USB serial port at 1200 baud starts the bootloader', async (t) => {
@@ -84,15 +84,15 @@ t.test('closing the USB serial port at 1200 baud starts the bootloader', async (
   const restarts = restartsOf(feather);
   for (const request of [setBaud(9600), setDtr(true), setDtr(false)]) await feather.control(request);
   await hold(W, 600);
-  t.same(restarts, [], 'not at another rate');
+  t.strictSame(restarts, [], 'not at another rate');
 
   for (const request of [setBaud(1200), setDtr(false), setDtr(true)]) await feather.control(request);
   await hold(W, 600);
-  t.same(restarts, [], 'nor when DTR only flickers');
+  t.strictSame(restarts, [], 'nor when DTR only flickers');
   await Promise.all([feather.hang(), feather.run(400)]);
-  t.same(restarts, ['firmware'], 'which leaves the watchdog on');
+  t.strictSame(restarts, ['firmware'], 'which leaves the watchdog on');
 
   for (const request of [setBaud(1200), setDtr(true), setDtr(false)]) await feather.control(request);
   await hold(W, 600);
-  t.same(restarts, ['firmware', 'bootloader']);
+  t.strictSame(restarts, ['firmware', 'bootloader']);
 });

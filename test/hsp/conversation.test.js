@@ -1,9 +1,9 @@
-import t from 'tap';
 import { LineReader, TOO_LONG } from '#gateway/hsp/lines.js';
 import { tempFolder } from '../support/folder.js';
 import { startSimulator } from '../support/gateway.js';
 import { hspClient } from '../support/hsp.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 
 const path = `${tempFolder()}/hsp`;
 const hsp = await hspClient(t, path);

@@ -1,5 +1,5 @@
 // One boot, and the scenes in turn. Name some as arguments to run only those after the first two.
-import t from 'tap';
+import t from '../support/tap.js';
 import { startMachine } from './machine.js';
 import { boot, noFailedUnit } from './scenes/boot.js';
 import { gadget } from './scenes/gadget.js';

@@ -1,7 +1,7 @@
-import t from 'tap';
 import { DPAD } from '#gateway/hid/state.js';
 import { PadDecoder } from '#gateway/joypad/decoder.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { CONSOLE, hex, KEYBOARD, PLAIN } from './pads.js';
 
 const { up, down, left, right } = DPAD;
@@ -15,7 +15,7 @@ t.test('bytes, a hat and buttons, with no report id', async (t) => {
   const read = reader(PLAIN);
   t.strictSame(read('80 7f 08 00'), { buttons: 0, dpad: 0, axes: { x: 0, y: 0 } });
   t.strictSame(read('ff 00 52 80'), { buttons: 0b1000_0000_0101, dpad: right, axes: { x: 1, y: -1 } });
-  t.same(
+  t.strictSame(
     [...'01234567f'].map((hat) => read(`80 80 0${hat} 00`).dpad),
     [up, up | right, right, down | right, down, down | left, left, up | left, 0],
   );
@@ -61,7 +61,7 @@ t.test('buttons as an array, a d-pad as bits, 255 written in one byte, and a lon
 t.test("an adapter's second pad and a built-in mouse are left out", async (t) => {
   const axis = (id) => `85 0${id} 09 30 15 81 25 7f 75 08 95 01 81 02`;
   const read = reader(Buffer.concat([hex(`05 01 09 02 a1 01 ${axis(3)} c0`), pad(axis(1)), pad(axis(2))]));
-  t.same([read('01 7f').axes, read('02 81'), read('03 81')], [{ x: 1 }, undefined, undefined]);
+  t.strictSame([read('01 7f').axes, read('02 81'), read('03 81')], [{ x: 1 }, undefined, undefined]);
 });
 
 t.test('a malformed descriptor is refused with its fault', async (t) => {
@@ -122,7 +122,7 @@ t.test('any layout of axes, buttons and padding gives back what was packed', asy
     const close = Object.entries(expected.axes).every(([axis, value]) => Math.abs(axes[axis] - value) < 0.01);
     if (!close || buttons !== expected.buttons) wrong.push({ expected, buttons, axes });
   }
-  t.same(wrong, []);
+  t.strictSame(wrong, []);
 });
 
 t.test('a damaged descriptor is refused in words, or gives readings in range', async (t) => {
@@ -138,5 +138,5 @@ t.test('a damaged descriptor is refused in words, or gives readings in range', a
       outcomes.add(error.name);
     }
   }
-  t.same([...outcomes].sort(), ['HoloseatError', 'read']);
+  t.strictSame([...outcomes].sort(), ['HoloseatError', 'read']);
 });

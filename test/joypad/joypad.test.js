@@ -1,10 +1,10 @@
-import t from 'tap';
 import { AXIS_MAX, DPAD, REST } from '#gateway/hid/state.js';
 import { hidraw } from '#gateway/joypad/hidraw.js';
 import { Joypad } from '#gateway/joypad/joypad.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
 import { STEERING_DEFAULTS } from '#gateway/protocol/steering.js';
 import { Steering } from '#gateway/steering/steering.js';
+import t from '../support/tap.js';
 import { virtualTime } from '../support/virtual-time.js';
 import { CONSOLE, FakeBus, KEYBOARD, PLAIN } from './pads.js';
 
@@ -31,17 +31,17 @@ async function bench(t, descriptor, joypad) {
 
 t.test('a pad is found when plugged in, lets go when unplugged, and is found again', async (t) => {
   const rig = await bench(t);
-  t.match(rig.pad.status(), { state: 'searching', problem: /no pad is plugged in.*Xbox/ });
+  t.fits(rig.pad.status(), { state: 'searching', problem: /no pad is plugged in.*Xbox/ });
   for (const product of ['First', 'Second']) {
     const device = rig.bus.plug(PLAIN, { product });
     await rig.time.pass(2000, 250);
     device.send('ff 80 52 00');
     t.strictSame(rig.seen, state({ padButtons: 0b101, dpad: DPAD.right, axes: { x: AXIS_MAX } }));
-    t.has(rig.pad.status(), { name: product, pressed: ['button1', 'button3', 'dpad_right', 'stick_right'] });
+    t.fits(rig.pad.status(), { name: product, pressed: ['button1', 'button3', 'dpad_right', 'stick_right'] });
     device.unplug();
     device.send('ff 80 52 00');
     t.strictSame(rig.pedal(60), REST);
-    t.has(rig.pad.status(), { state: 'searching', pressed: [] });
+    t.fits(rig.pad.status(), { state: 'searching', pressed: [] });
     rig.pedal(0);
   }
 });
@@ -56,8 +56,8 @@ t.test('keyboards, Holoseats and malformed pads are named and never opened', asy
   bus.plug(PLAIN, { productId: 13, product: 'Holoseat' });
   bus.plug(PLAIN.subarray(0, 10), { productId: 14, product: 'Broken\n' });
   await time.pass(2000, 250);
-  t.same(bus.opened, []);
-  t.same(pad.status().problem.split('; ').slice(0, -1), [
+  t.strictSame(bus.opened, []);
+  t.strictSame(pad.status().problem.split('; ').slice(0, -1), [
     '"One interface" is not used: it is also a keyboard',
     '"Two interfaces" is not used: it is also a keyboard',
     `"Feather" is not used: it is a Holoseat's own output`,
@@ -66,7 +66,7 @@ t.test('keyboards, Holoseats and malformed pads are named and never opened', asy
   ]);
   const good = bus.plug(PLAIN);
   await time.pass(2000, 250);
-  t.same(bus.opened, [good.entry.path]);
+  t.strictSame(bus.opened, [good.entry.path]);
 });
 
 t.test('a pad that reports only changes may hold still for a minute', async (t) => {
@@ -75,7 +75,7 @@ t.test('a pad that reports only changes may hold still for a minute', async (t) 
   await rig.time.pass(59_000, 250);
   t.equal(rig.seen.padButtons, 1);
   await rig.time.pass(1500, 250);
-  t.same([rig.seen, rig.pad.status().state], [REST, 'silent']);
+  t.strictSame([rig.seen, rig.pad.status().state], [REST, 'silent']);
   t.equal(rig.send('80 80 28 00').padButtons, 2);
   rig.send('80 80 08 00');
   await rig.time.pass(61_000, 250);
@@ -90,9 +90,9 @@ for (const [kind, descriptor, report] of [
     const rig = await bench(t, descriptor);
     rig.changes = 0;
     for (let n = 0; n < 250; n++, await rig.time.pass(10, 10)) rig.send(report(n));
-    t.same([rig.seen.padButtons, rig.changes], [1, 1], 'reports with no change do not reach the controller');
+    t.strictSame([rig.seen.padButtons, rig.changes], [1, 1], 'reports with no change do not reach the controller');
     await rig.time.pass(500, 10);
-    t.same([rig.seen, rig.pad.status().state], [REST, 'silent']);
+    t.strictSame([rig.seen, rig.pad.status().state], [REST, 'silent']);
     t.equal(rig.send(report(0)).padButtons, 1);
   });
 }
@@ -134,7 +134,7 @@ for (const [touch, report] of [
 t.test('by default the pedals own the forward axis', async (t) => {
   const rig = await bench(t, PLAIN);
   t.strictSame(rig.send('00 00 08 00'), state({ axes: { x: -AXIS_MAX } }));
-  t.same(
+  t.strictSame(
     [40, 120, -20].map((rpm) => rig.pedal(rpm).axes.y),
     [-16384, -AXIS_MAX, 8192],
   );
@@ -148,7 +148,7 @@ t.test('or they scale the left stick, or leave it alone', async (t) => {
   const held = state({ keys: [W], axes: { y: -5 } });
   t.strictSame(rig.pedal(25, held), state({ keys: [W], padButtons: 1, axes: { x: 8192, y: -8192 } }));
   rig.configuration.joypad = { pedals: 'off' };
-  t.has(rig.pedal(0).axes, { x: AXIS_MAX, y: -AXIS_MAX });
+  t.fits(rig.pedal(0).axes, { x: AXIS_MAX, y: -AXIS_MAX });
 });
 
 t.test('a binding takes its input out of the pass-through', async (t) => {
@@ -160,7 +160,11 @@ t.test('a binding takes its input out of the pass-through', async (t) => {
   const rig = await bench(t, PLAIN, { bindings, mouseSpeed: 1000, deadZone: 20 });
   const bound = { modifiers: 2, keys: [SPACE], mouseButtons: 1, mouseX: 1000 };
   t.strictSame(rig.send('ff 80 30 00'), state({ ...bound, padButtons: 2 }));
-  t.same([rig.send('98 80 08 00').mouseX, rig.send('b3 80 08 00').mouseX], [0, 252], 'motion grows from the dead zone');
+  t.strictSame(
+    [rig.send('98 80 08 00').mouseX, rig.send('b3 80 08 00').mouseX],
+    [0, 252],
+    'motion grows from the dead zone',
+  );
   t.equal(rig.send('00 80 08 00').axes.x, -AXIS_MAX);
   rig.configuration.joypad = { bindings, passThrough: false };
   t.strictSame(rig.send('00 80 28 00'), REST);
@@ -173,11 +177,11 @@ t.test('a key on a stick does not flicker, and under "scale" needs the pedals', 
   ];
   const rig = await bench(t, PLAIN, { bindings, pedals: 'scale' });
   rig.pedal(20);
-  t.same(
+  t.strictSame(
     ['44', '3c', '44', '3c', '50', '58', '44'].map((x) => rig.send(`${x} 80 08 00`).keys),
     [[], [A], [A], [A], [A], [], []],
   );
-  t.same([rig.send('80 00 08 00').keys, rig.pedal(0).keys], [[W], []]);
+  t.strictSame([rig.send('80 00 08 00').keys, rig.pedal(0).keys], [[W], []]);
 });
 
 t.test('real node-hid loads and lists, and a device that cannot be opened is named', async (t) => {

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
-import t from 'tap';
 import io2 from 'socket.io-client-2';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
 import { GatewayWatch } from '#gateway/update/watch.js';
 import { keys, pair, socketIoClient, wsClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
 import { http, runProgram, startGateway } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { addHost, enterOwnLan, OWN_ADDRESS } from './lan.js';
 
 enterOwnLan();
@@ -151,7 +151,7 @@ t.test('a forbidden key is refused whichever way it arrives, and nothing changes
     ['POST', '/api/profiles/owner/activate'],
   ];
   for (const way of ways)
-    t.match(await api(...way), { status: 403, body: { error: /needs pairing.*\/api\/pair/ } }, way[1]);
+    t.fits(await api(...way), { status: 403, body: { error: /needs pairing.*\/api\/pair/ } }, way[1]);
   for (const client of [wsClient(t, guarded.url), socketIoClient(t, guarded.url)]) {
     await client.greeted();
     client.send('set_configuration', JSON.stringify({ configuration: keys('x', ['cmd']) }));
@@ -183,11 +183,11 @@ t.test('revoking acts on open connections', async (t) => {
 t.test('even on loopback, a rebound name or a foreign page is refused', async (t) => {
   const ask = async (path, ...headers) =>
     (await closed.local('GET', path, {}, ...headers.flatMap((line) => ['-H', line]))).body;
-  t.match(await ask('/api/main/cadence', 'Host: evil.example', 'Origin: http://evil.example'), { code: 'forbidden' });
-  t.match(await ask('/socket.io/?EIO=3&transport=polling', 'Host: evil.example'), { message: /Host "evil.example"/ });
-  t.match(await ask('/socket.io/?EIO=3&transport=polling&j=0'), { message: /JSONP/ });
-  t.match(await ask('/api/main/cadence', 'Origin: http://evil.example'), { code: 'unpaired' });
-  t.match(await ask('/api/access', 'Origin: http://127.0.0.1:8080'), { role: 'trusted' });
+  t.fits(await ask('/api/main/cadence', 'Host: evil.example', 'Origin: http://evil.example'), { code: 'forbidden' });
+  t.fits(await ask('/socket.io/?EIO=3&transport=polling', 'Host: evil.example'), { message: /Host "evil.example"/ });
+  t.fits(await ask('/socket.io/?EIO=3&transport=polling&j=0'), { message: /JSONP/ });
+  t.fits(await ask('/api/main/cadence', 'Origin: http://evil.example'), { code: 'unpaired' });
+  t.fits(await ask('/api/access', 'Origin: http://127.0.0.1:8080'), { role: 'trusted' });
   t.equal(
     (await guarded.api('GET', '/api/health', undefined, { host: 'bike.example:8080' })).status,
     200,
@@ -201,7 +201,7 @@ t.test('a foreign page can send its token', async (t) => {
     'access-control-request-method': 'PUT',
     'access-control-request-headers': 'authorization',
   };
-  t.match(await closed.api('OPTIONS', '/api/main/enabled', undefined, asking), {
+  t.fits(await closed.api('OPTIONS', '/api/main/enabled', undefined, asking), {
     status: 204,
     headers: {
       'access-control-allow-origin': '*',
@@ -214,7 +214,7 @@ t.test('a foreign page can send its token', async (t) => {
 t.test('the unpaired are rate-limited, and the paired are not', async (t) => {
   const burst = (headers) =>
     Promise.all(Array.from({ length: 200 }, () => guarded.api('PUT', '/api/main/stepsize', { stepsize: 2 }, headers)));
-  t.match(
+  t.fits(
     (await burst()).find(({ status }) => status !== 200),
     { status: 429, headers: { 'retry-after': '1' } },
   );

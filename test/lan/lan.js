@@ -1,7 +1,7 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { readlinkSync } from 'node:fs';
-import t from 'tap';
 import { needsRoot } from '../support/root.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 export const OWN_ADDRESS = '10.77.0.1';

@@ -3,9 +3,9 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import t from 'tap';
 import { connect } from 'holoseat/client';
 import { holoseat, http, runProgram, startGateway } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { addHost, enterOwnLan, OWN_ADDRESS } from './lan.js';
 
@@ -76,7 +76,7 @@ t.test('two units started together are found by a query, under distinct valid na
     ws: '/ws',
     access: 'guarded',
   };
-  t.match(both, [
+  t.fits(both, [
     { port: 8080, txt },
     { port: 8080, txt },
   ]);
@@ -91,7 +91,7 @@ t.test('holoseat discover, and the client, find them', async (t) => {
   const listed = await until(async () =>
     ((all) => all.length === 2 && all)(JSON.parse((await holoseat('discover', '--json')).stdout)),
   );
-  t.has(
+  t.fits(
     listed.sort((a, b) => a.address.localeCompare(b.address)),
     names,
   );
@@ -111,7 +111,7 @@ t.test('they say goodbye, and the second keeps its name even when it comes back 
 
   const second = names.findIndex(({ host }) => host === 'holoseat-2.local');
   const again = await serve(hosts[second], { dataDir: units[second].dataDir });
-  t.has(await found((all) => all.length === 1), [{ host: 'holoseat-2.local', txt: { id: names[second].id } }]);
+  t.fits(await found((all) => all.length === 1), [{ host: 'holoseat-2.local', txt: { id: names[second].id } }]);
   t.equal(JSON.parse(readFileSync(`${again.dataDir}/identity.json`)).data.number, 2);
 });
 
@@ -126,7 +126,7 @@ t.test('an address that comes late, goes and changes', async (t) => {
   await holoseat('discover');
   host.ip('addr add 10.77.0.5/24 dev eth0');
   t.ok(await at('10.77.0.5'));
-  t.has(
+  t.fits(
     (await http('http://10.77.0.5:8080/api/health', 'GET')).body,
     { ok: true, network: { restarts: 0 } },
     unit.output,

@@ -1,10 +1,10 @@
-import t from 'tap';
 import { AXIS_MAX, REST } from '#gateway/hid/state.js';
 import { Lean } from '#gateway/lean/lean.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
 import { STEERING_DEFAULTS } from '#gateway/protocol/steering.js';
 import { blocksReply, errorReply, fakePort, VERSION_REPLY } from '../pixy2/fake-camera.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { virtualTime } from '../support/virtual-time.js';
 
 const [A, D, RIGHT] = [0x04, 0x07, 0x4f];
@@ -38,7 +38,7 @@ t.test('a lean past the dead zone moves the stick in proportion', async (t) => {
   const { at, lean, settings, port } = await bench(t, { output: 'stick' });
   t.strictSame(await at(146), REST);
   t.equal(Math.round(((await at(120)).axes.x / AXIS_MAX) * 100), 50, "the rider's right is the camera's left");
-  t.has(lean.status(), { state: 'tracking', version: '3.0.10 general', lean: 24, marker: { x: 120, index: 1 } });
+  t.fits(lean.status(), { state: 'tracking', version: '3.0.10 general', lean: 24, marker: { x: 120, index: 1 } });
   t.equal((await at(300)).axes.x, -AXIS_MAX);
   Object.assign(settings, { position: 'behind', signature: 3 });
   t.equal((await at(301)).axes.x, AXIS_MAX);
@@ -49,12 +49,12 @@ t.test('the output suits the configuration unless it is named', async (t) => {
   const { at, lean } = await bench(t);
   await at(20);
   const output = (changes) => lean.merge(REST, { configuration: { ...WASD, ...changes } });
-  t.same(output({}).keys, [D]);
-  t.same(output({ forward: holding('keyboard', 'ArrowUp') }).keys, [RIGHT]);
+  t.strictSame(output({}).keys, [D]);
+  t.strictSame(output({ forward: holding('keyboard', 'ArrowUp') }).keys, [RIGHT]);
   t.equal(output({ forward: holding('joypad', 'stick_up') }).axes.x, AXIS_MAX);
   t.strictSame(output({ lean: { output: 'mouse', mouseSpeed: 300 } }), { ...REST, mouseX: 300 });
   t.equal(output({ lean: { output: 'stick', axis: 'rx' } }).axes.rx, AXIS_MAX);
-  t.same(output({ lean: { right: 'a' } }).keys, [A]);
+  t.strictSame(output({ lean: { right: 'a' } }).keys, [A]);
 });
 
 t.test('a marker that jitters as it drifts out and back presses its key once', async (t) => {
@@ -65,7 +65,7 @@ t.test('a marker that jitters as it drifts out and back presses its key once', a
     await rig.time.pass(50, 5);
   }
   const keys = rig.history.map((state) => state.keys.join());
-  t.same(
+  t.strictSame(
     keys.filter((key, i) => key !== keys[i - 1]),
     ['', String(A), ''],
   );
@@ -94,17 +94,17 @@ for (const [cause, lose] of Object.entries({
       seen.add(`${before} to ${rig.seen.axes.x}`);
       Object.assign(rig, { answer, blocks: inView });
     }
-    t.same([...seen], [`${AXIS_MAX} to 0`]);
+    t.strictSame([...seen], [`${AXIS_MAX} to 0`]);
   });
 }
 
 t.test('the marker is followed by its index, not by its size', async (t) => {
   const { see, lean } = await bench(t);
   const poster = { x: 290, width: 60, index: 9 };
-  t.same((await see(poster, { x: 100, index: 1 })).keys, [D]);
-  t.same((await see(poster)).keys, [], 'what stood beside the marker does not take its place');
-  t.match(lean.status(), { state: 'searching', problem: /no marker is in view.*signature 1/ });
-  t.same((await see(poster, { x: 40, index: 12 })).keys, [D], 'the marker returns under a new index');
+  t.strictSame((await see(poster, { x: 100, index: 1 })).keys, [D]);
+  t.strictSame((await see(poster)).keys, [], 'what stood beside the marker does not take its place');
+  t.fits(lean.status(), { state: 'searching', problem: /no marker is in view.*signature 1/ });
+  t.strictSame((await see(poster, { x: 40, index: 12 })).keys, [D], 'the marker returns under a new index');
 });
 
 t.test('a blink or a new index does not let the key go', async (t) => {
@@ -114,7 +114,7 @@ t.test('a blink or a new index does not let the key go', async (t) => {
   rig.answer = () => ((rig.answer = answer), blocksReply([]));
   await rig.at(101);
   await rig.see({ x: 104, index: 2 });
-  t.same(
+  t.strictSame(
     rig.history.map(({ keys }) => keys),
     [[D], [D]],
   );
@@ -123,12 +123,12 @@ t.test('a blink or a new index does not let the key go', async (t) => {
 t.test('calibration takes the largest block, and needs one', async (t) => {
   const rig = await bench(t, undefined, [{ x: 290, index: 9 }]);
   await rig.see({ x: 120, width: 50, index: 2 }, { x: 290, index: 9 });
-  t.same([rig.lean.findCentreX(), rig.lean.status().marker.index], [120, 2]);
+  t.strictSame([rig.lean.findCentreX(), rig.lean.status().marker.index], [120, 2]);
   await rig.see();
   t.throws(() => rig.lean.findCentreX(), { code: 'conflict', message: /no marker is in view/ });
   Object.assign(rig, { dead: true, answer: () => undefined });
   await rig.time.pass(1000, 5);
-  t.match(rig.lean.status(), { state: 'connecting', problem: /does not answer/ });
+  t.fits(rig.lean.status(), { state: 'connecting', problem: /does not answer/ });
 });
 
 t.test('a camera that gives its version but no frames has one steady fault, until it does', async (t) => {
@@ -138,8 +138,8 @@ t.test('a camera that gives its version but no frames has one steady fault, unti
   await rig.time.pass(100, 5);
   const faults = new Set();
   for (let step = 0; step < 300; step++, await rig.time.pass(5, 5)) faults.add(rig.lean.fault);
-  t.same([...faults], ['the camera is being taught with its button; finish that first']);
+  t.strictSame([...faults], ['the camera is being taught with its button; finish that first']);
   Object.assign(rig, { answer, blocks: [], history: [] });
   await rig.time.pass(1000, 5);
-  t.same([rig.lean.fault, rig.history.length], [undefined, 1]);
+  t.strictSame([rig.lean.fault, rig.history.length], [undefined, 1]);
 });

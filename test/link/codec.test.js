@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import t from 'tap';
 import { crcMcrf4xx, crcModbus, frame, FrameReader, MAX_MESSAGE_BYTES } from '#gateway/link/framing.js';
 import { decodeState, decodeStatus, encodeState, encodeStatus } from '#gateway/link/messages.js';
 import { VirtualFeather } from '#gateway/simulator/feather.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { damaged, messagesIn, randomState, VECTORS } from './frames.js';
 import { linkTime } from './time.js';
 
@@ -63,7 +63,7 @@ t.test('any state survives the trip', async (t) => {
   const random = seeded('states');
   const messages = Array.from({ length: 2000 }, () => ({ ...VECTORS[1].sent, state: randomState(random) }));
   const tripped = (message) => decodeState(messagesIn(frame(encodeState(message)))[0]);
-  t.same(
+  t.strictSame(
     messages.filter((message) => !isDeepStrictEqual(tripped(message), message)),
     [],
   );
@@ -79,5 +79,5 @@ t.test('intact frames that are no message of ours are turned down', async (t) =>
   t.equal(decodeState(Buffer.concat([state, Buffer.of(0)])), undefined);
   t.equal(decodeState(Buffer.from(state).fill(3, 9, 10)), undefined, 'unknown LED mode');
   t.equal(messagesIn(frame(Buffer.alloc(MAX_MESSAGE_BYTES, 1)))[0].length, MAX_MESSAGE_BYTES);
-  t.same(messagesIn(frame(Buffer.alloc(MAX_MESSAGE_BYTES + 1, 1))), [undefined]);
+  t.strictSame(messagesIn(frame(Buffer.alloc(MAX_MESSAGE_BYTES + 1, 1))), [undefined]);
 });

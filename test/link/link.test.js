@@ -1,23 +1,23 @@
-import t from 'tap';
 import { Alarm } from '#gateway/controller/alarm.js';
 import { REST } from '#gateway/hid/state.js';
 import { frame } from '#gateway/link/framing.js';
 import { NoCoprocessor } from '#gateway/link/none.js';
+import t from '../support/tap.js';
 import { S, W } from './frames.js';
 import { carry, drop, linked, statesOf } from './linked.js';
 
 t.test('a state goes out at once, stays while it is wanted, and is let go on stop', async (t) => {
   const { link, feather, time, seen } = await linked(t);
-  t.match(link.status(), { state: 'connected', firmwareVersion: '1.0.0', usb: 'configured' });
+  t.fits(link.status(), { state: 'connected', firmwareVersion: '1.0.0', usb: 'configured' });
   const before = seen.written.length;
   link.set(W, 'on');
   link.set({ ...W }, 'on');
-  t.match(seen.written.slice(before), { length: 1, 0: { state: W } }, 'one frame, in the same turn');
+  t.fits(seen.written.slice(before), { length: 1, 0: { state: W } }, 'one frame, in the same turn');
   await time.pass(5000);
   t.equal(feather.led, 'on');
   await link.stop();
   await time.pass(3000);
-  t.same([seen.states, feather.led, seen.handles, statesOf(seen)], [[W, REST], 'off', 0, ['connected']]);
+  t.strictSame([seen.states, feather.led, seen.handles, statesOf(seen)], [[W, REST], 'off', 0, ['connected']]);
 });
 
 t.test('at rest there is one frame a second, which keeps the LED lit and the ticket fresh', async (t) => {
@@ -26,10 +26,10 @@ t.test('at rest there is one frame a second, which keeps the LED lit and the tic
   await time.pass(10);
   const before = seen.written.length;
   await time.pass(9980);
-  t.same([seen.written.length - before, feather.led], [9, 'on']);
+  t.strictSame([seen.written.length - before, feather.led], [9, 'on']);
   link.set(W, 'on');
   await time.pass(0);
-  t.same([seen.written.length - before, feather.state], [10, W]);
+  t.strictSame([seen.written.length - before, feather.state], [10, W]);
 });
 
 t.test(
@@ -45,7 +45,7 @@ t.test(
     await time.pass(100);
     t.equal(seen.written.length, before, 'none between 90 ms after the last edge and the release');
     await time.pass(2000);
-    t.same([seen.states, feather.state], [[W], W]);
+    t.strictSame([seen.states, feather.state], [[W], W]);
   },
 );
 
@@ -56,9 +56,9 @@ t.test('a lost release is made good by the next frame', async (t) => {
   wire.toFeather = () => (wire.toFeather = carry);
   link.set(REST, 'on');
   await time.pass(0);
-  t.same(feather.state, W, 'the release was lost');
+  t.strictSame(feather.state, W, 'the release was lost');
   await time.pass(90);
-  t.same(feather.state, REST);
+  t.strictSame(feather.state, REST);
 });
 
 t.test('three lost frames running do not drop a held key', async (t) => {
@@ -68,21 +68,21 @@ t.test('three lost frames running do not drop a held key', async (t) => {
   let count = 0;
   wire.toFeather = (bytes, pass) => ++count % 4 === 0 && pass(bytes);
   await time.pass(3000);
-  t.same([seen.states, statesOf(seen)], [[W], ['connected']]);
+  t.strictSame([seen.states, statesOf(seen)], [[W], ['connected']]);
 });
 
 t.test('a Feather that goes is disconnected, and gets the newest state when it is back', async (t) => {
   const { link, feather, time, seen } = await linked(t);
   feather.setPlugged(false);
   await time.pass(2000);
-  t.match(link.status(), { state: 'disconnected', problem: /does not answer/, usb: 'unknown' });
+  t.fits(link.status(), { state: 'disconnected', problem: /does not answer/, usb: 'unknown' });
   link.set(W, 'on');
   await time.pass(30_000);
   link.set(S, 'on');
   feather.setPlugged(true);
   await time.pass(0);
-  t.same(seen.states, [REST, S]);
-  t.same([statesOf(seen), link.status().counters.reconnects], [['connected', 'disconnected', 'connected'], 1]);
+  t.strictSame(seen.states, [REST, S]);
+  t.strictSame([statesOf(seen), link.status().counters.reconnects], [['connected', 'disconnected', 'connected'], 1]);
 });
 
 t.test('a cut wire lets go in 400 ms, and a mended one is found again even if it is slow', async (t) => {
@@ -91,12 +91,12 @@ t.test('a cut wire lets go in 400 ms, and a mended one is found again even if it
   await time.pass(0);
   wire.toFeather = drop;
   await time.pass(400);
-  t.same(feather.state, REST);
+  t.strictSame(feather.state, REST);
   await time.pass(5000);
-  t.same([link.status().state, feather.led], ['disconnected', 'off']);
+  t.strictSame([link.status().state, feather.led], ['disconnected', 'off']);
   wire.toFeather = (bytes, pass) => void setTimeout(pass, 250, bytes);
   await time.pass(2000);
-  t.same([link.status().state, feather.state], ['connected', W]);
+  t.strictSame([link.status().state, feather.state], ['connected', W]);
 });
 
 t.test("the gateway's own stall is not blamed on the Feather, and presses nothing stale", async (t) => {
@@ -113,7 +113,7 @@ t.test("the gateway's own stall is not blamed on the Feather, and presses nothin
   link.set(S, 'on');
   await time.stall(60_000);
   await time.pass(10);
-  t.same([feather.state, statesOf(seen)], [S, ['connected']], 'a ticket that ran out is renewed at once');
+  t.strictSame([feather.state, statesOf(seen)], [S, ['connected']], 'a ticket that ran out is renewed at once');
 });
 
 t.test('a blocked port queues only the newest state', async (t) => {
@@ -124,7 +124,7 @@ t.test('a blocked port queues only the newest state', async (t) => {
   for (let usage = 4; usage < 100; usage++) link.set({ ...REST, keys: [usage] }, 'on');
   link.set(S, 'on');
   await time.pass(400);
-  t.same(seen.states, [W, S]);
+  t.strictSame(seen.states, [W, S]);
 });
 
 t.test('a port that stays blocked is reopened, and does not hold up a stop', async (t) => {
@@ -133,10 +133,10 @@ t.test('a port that stays blocked is reopened, and does not hold up a stop', asy
   wire.toFeather = block;
   link.set(W, 'on');
   await time.pass(1000);
-  t.match(link.status(), { state: 'disconnected', problem: /takes no data/ });
+  t.fits(link.status(), { state: 'disconnected', problem: /takes no data/ });
   wire.toFeather = carry;
   await time.pass(500);
-  t.same([link.status().state, feather.state, seen.handles], ['connected', W, 1]);
+  t.strictSame([link.status().state, feather.state, seen.handles], ['connected', W, 1]);
   wire.toFeather = block;
   await Promise.all([link.stop(), time.pass(100)]);
   t.equal(seen.handles, 0);
@@ -154,9 +154,9 @@ t.test('a port that stays locked after closing: spaced retries, one handle, no b
   link.set(W, 'on');
   link.set(S, 'on');
   await time.pass(6000);
-  t.same(attemptsMs, [250, 750, 1750, 3750]);
-  t.same([seen.states, seen.handles], [[S], 1]);
-  t.same(
+  t.strictSame(attemptsMs, [250, 750, 1750, 3750]);
+  t.strictSame([seen.states, seen.handles], [[S], 1]);
+  t.strictSame(
     seen.statuses.map(({ state, problem }) => problem ?? state),
     ['connected', 'gone', 'locked', 'connected'],
   );
@@ -167,16 +167,16 @@ t.test('newer firmware: both versions are shown once, and no keys are sent', asy
   const { link, feather, time, wire, seen } = await linked(t, { toGateway: (_, pass) => pass(future) });
   link.set(W, 'on');
   await time.pass(30_000);
-  t.match(seen.statuses, {
+  t.fits(seen.statuses, {
     length: 1,
     0: { state: 'mismatch', firmwareVersion: '3.1.4', linkVersion: { gateway: 1, feather: 7 } },
   });
   t.match(link.status().problem, /version 7 .* version 1; update the gateway/);
-  t.same([link.status().counters.badFrames, seen.written.length], [0, 31]);
+  t.strictSame([link.status().counters.badFrames, seen.written.length], [0, 31]);
   t.notOk(seen.written.some(({ state }) => state.keys.length > 0));
   wire.toGateway = carry;
   await time.pass(1000);
-  t.same([link.status().state, feather.state], ['connected', W], 'reflashing mends it');
+  t.strictSame([link.status().state, feather.state], ['connected', W], 'reflashing mends it');
 });
 
 t.test('without a Feather the state is never disconnected', async (t) => {

@@ -1,6 +1,6 @@
-import t from 'tap';
 import { REST, sameState } from '#gateway/hid/state.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { damaged, messagesIn, randomState } from './frames.js';
 import { carry, drop, linked } from './linked.js';
 
@@ -12,7 +12,7 @@ t.test('button events whose frames are lost arrive later, once and in order', as
   await time.pass(100);
   wire.toGateway = carry;
   await time.pass(5000);
-  t.same(seen.buttons, events);
+  t.strictSame(seen.buttons, events);
 });
 
 t.test('a restart of the Feather neither repeats a press nor hides the next', async (t) => {
@@ -37,7 +37,7 @@ t.test('a new gateway inherits no button events, even when it draws the same ses
   await startLink();
   feather.pressButton('press');
   await time.pass(3000);
-  t.same(seen.buttons, ['press', 'press']);
+  t.strictSame(seen.buttons, ['press', 'press']);
 });
 
 t.test('a hold made while disconnected cannot approve a pairing later', async (t) => {
@@ -48,7 +48,7 @@ t.test('a hold made while disconnected cannot approve a pairing later', async (t
   await time.pass(10);
   wire.toGateway = wire.toFeather = carry;
   await time.pass(2000);
-  t.same([link.status().state, seen.buttons], ['connected', []]);
+  t.strictSame([link.status().state, seen.buttons], ['connected', []]);
 });
 
 t.test('damage and replays in both directions never press a key or the button', async (t) => {
@@ -82,12 +82,12 @@ t.test('damage and replays in both directions never press a key or the button', 
     .filter((state) => !sameState(state, REST))
     .map((state) => wanted.findIndex((each) => sameState(each, state)));
   t.ok(order.length > 300 && !order.includes(-1), 'the PC saw only states that were wanted');
-  t.same(
+  t.strictSame(
     order,
     order.toSorted((a, b) => a - b),
     'and never went back to an earlier one',
   );
-  t.same(feather.state, wanted.at(-1));
+  t.strictSame(feather.state, wanted.at(-1));
   t.equal(seen.buttons.join(), pressed.join());
   const { badFrames, featherBadFrames } = link.status().counters;
   t.ok(badFrames > 100 && featherBadFrames > 100, 'both ends counted the damage');

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import t from 'tap';
 import { keys, pair, socketIoClient, wsClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
 import { startSimulator } from '../support/gateway.js';
 import { hspClient } from '../support/hsp.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const hspPath = `${tempFolder()}/hsp`;
@@ -52,7 +52,7 @@ t.test('debugging', async (t) => {
   monitor.send('subscribe', { topics: ['monitor'] });
   await monitor.settled();
   const send = async (message) => (await gateway.api('PUT', '/api/debug/serial', message)).body.replies;
-  t.match(await send({ event_name: 'connect', client_id: 7 }), Array(4).fill({ client_id: 7 }));
+  t.fits(await send({ event_name: 'connect', client_id: 7 }), Array(4).fill({ client_id: 7 }));
   const disable = { event_name: 'set_enabled', data: { enabled: false } };
   const disabled = { event_name: 'enabled', data: { state: 'disabled' } };
   t.strictSame(await send(disable), [disabled]);
@@ -72,7 +72,7 @@ t.test('pairing', async (t) => {
   const { id } = await pair(gateway, 'phone');
   await pair(gateway, 'laptop');
   t.equal((await gateway.get('/api/main/enabled')).state, 'enabled', 'the hold does not toggle');
-  t.match((await gateway.api('DELETE', '/api/pairings?name=laptop')).body, {
+  t.fits((await gateway.api('DELETE', '/api/pairings?name=laptop')).body, {
     pairings: { length: 1, 0: { id, name: 'phone' } },
   });
   t.equal((await gateway.api('DELETE', '/api/pairings/unknown')).status, 404);
@@ -92,7 +92,7 @@ t.test('64 clients, of both kinds together', async (t) => {
   const handshake = () => gateway.api('GET', '/socket.io/?EIO=4&transport=polling');
   const answers = [];
   for (let i = 0; i < 80; i++) answers.push(await handshake());
-  t.match(answers.at(-1), { status: 403, body: { message: /limit of 64/ } }, 'bare handshakes are capped too');
+  t.fits(answers.at(-1), { status: 403, body: { message: /limit of 64/ } }, 'bare handshakes are capped too');
   clients[1].close();
   await clients[0].settled();
   t.equal((await connect(1).greeted()).length, 4, 'a freed place can be taken');
@@ -106,7 +106,7 @@ t.test('the network thread is restarted while pedalling goes on', async (t) => {
   hsp.send('get_cadence');
   await hsp.next('cadence', ({ cadence }) => cadence > 0);
   const health = await until(() => gateway.get('/api/health').catch(() => false));
-  t.has(health, { ok: true, network: { restarts: 1 } });
+  t.fits(health, { ok: true, network: { restarts: 1 } });
   await gateway.holds('KeyX');
 });
 

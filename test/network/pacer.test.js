@@ -1,5 +1,5 @@
-import t from 'tap';
 import { Pacer } from '#gateway/network/thread/pacer.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 t.test('jobs run in order, and other work gets a turn between any two', async (t) => {

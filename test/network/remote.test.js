@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
-import t from 'tap';
 import { RemoteController } from '#gateway/network/thread/remote.js';
+import t from '../support/tap.js';
 
 t.test('reads that wait together share an answer, but not across a change or once it has come', async (t) => {
   const asked = [];

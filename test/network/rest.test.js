@@ -1,16 +1,16 @@
 import { writeFileSync } from 'node:fs';
-import t from 'tap';
 import * as z from 'zod';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { keys, socketIoClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
 import { holoseat, runProgram, startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const gateway = await startSimulator(t);
 const { api, get } = gateway;
 const action = (input, more) => ({ device: 'keyboard', input, command: 'hold', end: 'release', ...more });
-const refused = async (t, answer, status, error) => t.match(await answer, { status, body: { error } }, String(error));
+const refused = async (t, answer, status, error) => t.fits(await answer, { status, body: { error } }, String(error));
 t.beforeEach(() => api('PUT', '/api/configuration', { configuration: {} }));
 
 t.test('/api/main', async (t) => {
@@ -73,7 +73,7 @@ for (const [side, key] of [
     await api('DELETE', sprint);
     t.strictSame(await get('/api/configuration'), { configuration: WASD }, 'the refusals changed nothing');
 
-    t.has((await api('PUT', walk, { device: 'joypad', input: 'stick_up' })).body, { device: 'joypad' });
+    t.fits((await api('PUT', walk, { device: 'joypad', input: 'stick_up' })).body, { device: 'joypad' });
     await api('DELETE', walk);
     await refused(t, api('GET', walk), 404, /has no response/);
     await refused(t, api('PUT', sprint, action(key)), 409, /first/);
@@ -100,7 +100,7 @@ t.test('profiles', async (t) => {
   await refused(t, api('DELETE', '/api/profiles/noop'), 409, /built-in/);
 
   const answers = await Promise.all(Array.from({ length: 99 }, (_, i) => api('POST', `/api/profiles/p${i}`)));
-  t.match(
+  t.fits(
     answers.filter(({ status }) => status !== 200),
     [{ status: 409, body: { error: /limit of 100/ } }],
   );
@@ -120,7 +120,7 @@ t.test('defaults', async (t) => {
   t.strictSame(await get('/api/defaults'), factory);
   const chosen = { ...factory, profile: 'live' };
   const answers = await Promise.all([1, 2].map(() => api('POST', '/api/defaults', { ...chosen, enabled: 'True' })));
-  t.match(
+  t.fits(
     answers.sort((a, b) => a.status - b.status),
     [{ body: chosen }, { status: 429, headers: { 'retry-after': /^[1-5]$/ } }],
   );
@@ -165,10 +165,10 @@ t.test('the trace replays', async (t) => {
 t.test('OpenAPI gives the limits that are enforced, and the answers that are given', async (t) => {
   const { paths } = await get('/api/openapi.json');
   const schemaOf = (part) => part.content['application/json'].schema;
-  t.has(schemaOf(paths['/api/main/stepsize'].put.requestBody), {
+  t.fits(schemaOf(paths['/api/main/stepsize'].put.requestBody), {
     properties: { stepsize: { minimum: 1, maximum: 4 } },
   });
-  t.has(paths['/api/profiles/{name}/activate'].post.parameters, [{ name: 'name', in: 'path' }]);
+  t.fits(paths['/api/profiles/{name}/activate'].post.parameters, [{ name: 'name', in: 'path' }]);
   for (const [path, operations] of Object.entries(paths)) {
     const { status, body } = await api('GET', path.replace('{name}', 'wasd'));
     if (status !== 200 || typeof body === 'string') continue;

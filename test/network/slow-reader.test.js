@@ -1,7 +1,7 @@
-import t from 'tap';
 import { Outbox } from '#gateway/carrier/outbox.js';
 import { keys, socketIoClient, wsClient } from '../support/clients.js';
 import { startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 
 t.test('an outbox keeps one message of each kind, in the order of the newest', async (t) => {
   const written = [];

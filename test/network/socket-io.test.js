@@ -1,10 +1,10 @@
-import t from 'tap';
 import io2 from 'socket.io-client-2';
 import { io as io3 } from 'socket.io-client-3';
 import { io as io4 } from 'socket.io-client';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { keys, socketIoClient, wsClient } from '../support/clients.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 
 const gateway = await startSimulator(t);
 const GREETING = [
@@ -59,7 +59,7 @@ for (const [name, connect] of Object.entries(CLIENTS)) {
     ];
     for (const [event, data, message] of refusals) {
       client.send(event, data);
-      t.match(await client.error(), message);
+      t.fits(await client.error(), message);
     }
     t.strictSame(await other.settled(), [], 'refusals go to the sender alone, and change nothing');
 
@@ -92,7 +92,10 @@ t.test('while the Feather is away', async (t) => {
   await client.greeted();
   await gateway.api('PUT', '/api/simulator', { plugged: false });
   t.strictSame(await client.next('enabled'), { state: 'disconnected' });
-  t.has(await gateway.api('GET', '/api/health'), { status: 503, body: { ok: false, link: { state: 'disconnected' } } });
+  t.fits(await gateway.api('GET', '/api/health'), {
+    status: 503,
+    body: { ok: false, link: { state: 'disconnected' } },
+  });
   t.strictSame((await wsClient(t, gateway.url).greeted())[1], ['enabled', { state: 'disconnected' }]);
 
   client.send('set_enabled', { enabled: false });

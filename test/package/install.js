@@ -3,8 +3,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import t from 'tap';
 import { tempFolder } from '../support/folder.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
@@ -16,7 +16,7 @@ async function simulates(t, cwd, program, ...args) {
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
   await until(() => output.includes('held: w') || child.exitCode !== null, 'a key press', SLOW.timeout);
-  t.match(output, 'held: w');
+  t.match(output, /held: w\b/);
   t.match(await (await fetch(/is at (\S+)/.exec(output)[1])).text(), /<title>Holoseat/, 'and serves the page');
   process.kill(-child.pid);
   await once(child, 'exit');

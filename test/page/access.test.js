@@ -1,9 +1,9 @@
 // The browser comes over a LAN, so it is unpaired. The test's own requests come over loopback, and are trusted.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import t from 'tap';
 import { enterOwnLan, OWN_ADDRESS } from '../lan/lan.js';
 import { startGateway } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import {
   becomes,
@@ -101,7 +101,7 @@ t.test('a guest rides, pairs for the rest, and is a guest again once revoked', a
     await sees(t, form, `Joining ${ssid}`);
     wifi.status.attempt = { ssid, state: 'failed', error: 'the password was refused' };
     await sees(t, form, 'The password was refused.');
-    t.same(await violations(page), []);
+    t.strictSame(await violations(page), []);
 
     await button(form, 'Join').click();
     await sees(t, form, `Joining ${ssid}`);
@@ -117,7 +117,7 @@ t.test('a guest rides, pairs for the rest, and is a guest again once revoked', a
     await button(page, 'Revoke <i>Phone</i>').click();
     await button(page, 'Really revoke?').click();
     await sees(t, page, 'no longer paired');
-    t.same([await card(page, 'Wi-Fi').count(), await gateway.get('/api/pairings')], [0, { pairings: [] }]);
+    t.strictSame([await card(page, 'Wi-Fi').count(), await gateway.get('/api/pairings')], [0, { pairings: [] }]);
     await goTo(page, 'Controls');
     await button(page, 'Use wasd').click();
     await becomes(t, () => fact(page, 'Live now'), 'wasd');
@@ -129,7 +129,7 @@ t.test('under --access paired, a stranger is offered only pairing', async (t) =>
   const page = await openPage(t, browser, gateway);
   const offered = () => page.locator('button, a').allInnerTexts();
   await becomes(t, offered, ['Pair']);
-  t.same(await violations(page), []);
+  t.strictSame(await violations(page), []);
   await pair(t, page, gateway, 'PC');
   await gateway.api('PUT', '/api/simulator', { cadence: 60 });
   await sees(t, card(page, 'Cadence'), 'Forward');

@@ -1,6 +1,6 @@
 // One file runs the parts, since loading Playwright and starting a browser cost more than most of them do.
-import t from 'tap';
 import { startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { startBrowser } from './browser.js';
 import { accessibility } from './parts/accessibility.js';
 import { controls } from './parts/controls.js';

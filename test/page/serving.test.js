@@ -2,9 +2,9 @@ import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
-import t from 'tap';
 import { tempFolder } from '../support/folder.js';
 import { startGateway } from '../support/gateway.js';
+import t from '../support/tap.js';
 
 const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
@@ -26,7 +26,7 @@ t.test('every file is served as built, compressed or not, and all fit in 100 KiB
     const built = readFileSync(join(folder, name), 'utf8');
     t.equal(gunzipSync(readFileSync(join(folder, `${name}.gz`))).toString(), built);
     const zipped = await fetch(gateway.url + pathOf(name), { headers: { 'accept-encoding': 'br, gzip;q=0.5' } });
-    t.same([zipped.headers.get('content-encoding'), await zipped.text()], ['gzip', built], name);
+    t.strictSame([zipped.headers.get('content-encoding'), await zipped.text()], ['gzip', built], name);
     sentBytes += Number(zipped.headers.get('content-length'));
     for (const headers of [{}, { 'accept-encoding': 'gzip;q=0, identity' }]) {
       t.equal((await get(pathOf(name), headers)).body, built);
@@ -38,21 +38,21 @@ t.test('every file is served as built, compressed or not, and all fit in 100 KiB
 t.test('the policy allows its own origin alone, and no framing', async (t) => {
   const { headers } = await get('/');
   const policy = Object.fromEntries(headers['content-security-policy'].split('; ').map((rule) => rule.split(/ (.*)/)));
-  t.match(policy, { 'default-src': "'none'", 'frame-ancestors': "'none'", 'base-uri': "'none'" });
-  t.same(new Set(Object.values(policy)), new Set(["'none'", "'self'"]));
-  t.match(headers, { 'content-type': /^text\/html/, 'x-content-type-options': 'nosniff' });
+  t.fits(policy, { 'default-src': "'none'", 'frame-ancestors': "'none'", 'base-uri': "'none'" });
+  t.strictSame(new Set(Object.values(policy)), new Set(["'none'", "'self'"]));
+  t.fits(headers, { 'content-type': /^text\/html/, 'x-content-type-options': 'nosniff' });
 });
 
 t.test('a cached file is confirmed until it changes', async (t) => {
   const { headers } = await get('/page.css');
-  t.match(headers, { 'cache-control': 'no-cache', vary: /accept-encoding/i });
+  t.fits(headers, { 'cache-control': 'no-cache', vary: /accept-encoding/i });
   const again = () => get('/page.css', { 'if-none-match': headers.etag });
-  t.match(await again(), { status: 304, body: /^$/ });
+  t.fits(await again(), { status: 304, body: /^$/ });
   writeFileSync(join(folder, 'page.css'), 'p{}');
-  t.match(await again(), { status: 200, body: /^p\{\}$/ });
+  t.fits(await again(), { status: 200, body: /^p\{\}$/ });
 });
 
 t.test('a page that was never built says how to build it', async (t) => {
   rmSync(folder, { recursive: true });
-  t.match(await get('/'), { status: 500, body: { error: /the page cannot be read.*npm run build/ } });
+  t.fits(await get('/'), { status: 500, body: { error: /the page cannot be read.*npm run build/ } });
 });

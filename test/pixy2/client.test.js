@@ -1,6 +1,6 @@
 import { Duplex } from 'node:stream';
-import t from 'tap';
 import { Pixy2, Pixy2Error } from 'holoseat/pixy2';
+import t from '../support/tap.js';
 import { virtualTime } from '../support/virtual-time.js';
 import { errorReply, fakePort, hex, reply, result, VERSION_REPLY, VERSION_REQUEST } from './fake-camera.js';
 
@@ -23,7 +23,7 @@ t.test("the guide's version exchange, after junk and a byte at a time", async (t
   const bytes = Buffer.concat([hex('00 c1 af af c1 21 fc 00 ff af'), VERSION_REPLY]);
   const { port, camera } = await scripted([...bytes].map((byte) => Buffer.of(byte)));
   t.strictSame(await camera.getVersion(), VERSION);
-  t.same(port.requests, [VERSION_REQUEST]);
+  t.strictSame(port.requests, [VERSION_REQUEST]);
 });
 
 t.test('each call sends its packet and reads its reply', async (t) => {
@@ -79,18 +79,18 @@ t.test('a value that does not fit its field is refused before anything is sent',
   await t.rejects(camera.setNextTurn(1.5), /the angle must be/);
   await t.rejects(camera.getBlocks({ signatures: [8] }), /a signature must be/);
   await t.rejects(camera.getAllFeatures({ features: ['lines'] }), /unknown feature "lines"/);
-  t.same(port.requests, []);
+  t.strictSame(port.requests, []);
 });
 
 t.test('a busy camera is asked again, unless the caller will not wait, and not for ever', async (t) => {
   const time = virtualTime(t);
   const waking = await scripted(errorReply(-2), errorReply(-6), reply(33, []));
-  t.same(await after(time, 20, waking.camera.getBlocks()), []);
+  t.strictSame(await after(time, 20, waking.camera.getBlocks()), []);
 
   const { port, camera } = await scripted(errorReply(-2));
   await t.rejects(camera.getBlocks({ wait: false }), { reason: 'busy' });
   t.equal(port.requests.length, 1);
-  t.has(await after(time, 5020, camera.getVersion()), { reason: 'busy' });
+  t.fits(await after(time, 5020, camera.getVersion()), { reason: 'busy' });
 });
 
 t.test('error replies and negative results have their reasons', async (t) => {
@@ -103,22 +103,25 @@ t.test('error replies and negative results have their reasons', async (t) => {
     [errorReply(-77), 'failed'],
   ]) {
     const error = await (await scripted(answer)).camera.setLamp(true, true).catch((error) => error);
-    t.same([error instanceof Pixy2Error, error.reason], [true, reason]);
+    t.strictSame([error instanceof Pixy2Error, error.reason], [true, reason]);
   }
 });
 
 t.test('firmware that does not change its program by itself is told to', async (t) => {
   const { port, camera } = await scripted(errorReply(-4), result(0), result(1), reply(49, []));
-  t.has(await after(virtualTime(t), 20, camera.getMainFeatures()), { vectors: [] });
-  t.same(port.requests[2], Buffer.concat([hex('ae c1 02 21'), Buffer.from('line_tracking'), Buffer.alloc(20)]));
+  t.fits(await after(virtualTime(t), 20, camera.getMainFeatures()), { vectors: [] });
+  t.strictSame(port.requests[2], Buffer.concat([hex('ae c1 02 21'), Buffer.from('line_tracking'), Buffer.alloc(20)]));
 });
 
 t.test('a damaged or missing reply is asked for again, and then named', async (t) => {
   const time = virtualTime(t);
   const damaged = Buffer.from(VERSION_REPLY).fill(4, 8, 9);
-  t.same(await after(time, 500, (await scripted(damaged, undefined, VERSION_REPLY)).camera.getVersion()), VERSION);
-  t.match(await after(time, 750, (await scripted(damaged)).camera.getVersion()), { message: /baud rate/ });
-  t.has(await after(time, 750, (await scripted(undefined)).camera.getVersion()), { reason: 'timeout' });
+  t.strictSame(
+    await after(time, 500, (await scripted(damaged, undefined, VERSION_REPLY)).camera.getVersion()),
+    VERSION,
+  );
+  t.fits(await after(time, 750, (await scripted(damaged)).camera.getVersion()), { message: /baud rate/ });
+  t.fits(await after(time, 750, (await scripted(undefined)).camera.getVersion()), { reason: 'timeout' });
 
   const { port, camera } = await scripted(undefined);
   await after(time, 750, camera.reverseVector());
@@ -142,6 +145,6 @@ t.test('overlapping calls on a Node stream take turns, and its end fails the one
     },
   });
   const camera = await Pixy2.open(stream, { timeoutMs: 60_000 });
-  t.same(await Promise.all([camera.getFPS(), camera.getVersion()]), [60, VERSION]);
+  t.strictSame(await Promise.all([camera.getFPS(), camera.getVersion()]), [60, VERSION]);
   await t.rejects(camera.getFPS(), { reason: 'closed' });
 });

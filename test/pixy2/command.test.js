@@ -1,5 +1,5 @@
-import t from 'tap';
 import { holoseat } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { blocksReply, fakePort, hex, onPty, reply, VERSION_REPLY } from './fake-camera.js';
 
 const camera = (...args) => holoseat('camera', ...args);
@@ -15,12 +15,12 @@ const ANSWERS = {
 
 t.test('prints what a camera on a pty sees', async (t) => {
   const { path } = await onPty(t, fakePort((request) => ANSWERS[request[2]]).open);
-  t.same(await camera('version', '--port', path), {
+  t.strictSame(await camera('version', '--port', path), {
     code: 0,
     stdout: 'firmware 3.0.10 general, hardware 0x2200\n',
     stderr: '',
   });
-  t.same((await camera('blocks', '--port', path)).stdout.split('\n'), [
+  t.strictSame((await camera('blocks', '--port', path)).stdout.split('\n'), [
     'signature 1 at (150, 100), size 20x20, index 3, age 9',
     'colour code 12, angle -45, at (9, 100), size 20x20, index 4, age 9',
     '',
@@ -41,6 +41,6 @@ t.test('a failure is one line with the mend', async (t) => {
   ];
   for (const [args, cause] of failures) {
     const { code, stderr } = await camera(...args);
-    t.match([code, stderr.split('\n').length, stderr], [1, 2, cause]);
+    t.fits([code, stderr.split('\n').length, stderr], [1, 2, cause]);
   }
 });

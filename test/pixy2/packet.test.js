@@ -1,7 +1,7 @@
-import t from 'tap';
 import { ReplyReader } from '#gateway/pixy2/packet.js';
 import { decodeBlocks, decodeFeatures } from '#gateway/pixy2/replies.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { blocksReply, hex, reply, VERSION_REPLY } from './fake-camera.js';
 
 const randomBlocks = (random) =>
@@ -38,11 +38,11 @@ t.test('no reply with one flipped bit passes as blocks', async (t) => {
     bytes[random.int(0, bytes.length - 1)] ^= 1 << random.int(0, 7);
     passed.push(...new ReplyReader().push(bytes).filter(({ type }) => type === 33));
   }
-  t.same(passed, []);
+  t.strictSame(passed, []);
 });
 
 t.test('a length that does not suit its type is no reply, though the checksum is right', async (t) => {
-  t.same(new ReplyReader().push(Buffer.concat([reply(33, [1, 2, 3]), reply(1, []), reply(15, [1])])), []);
+  t.strictSame(new ReplyReader().push(Buffer.concat([reply(33, [1, 2, 3]), reply(1, []), reply(15, [1])])), []);
 });
 
 t.test('random line features decode, or are refused as damaged', async (t) => {
@@ -57,5 +57,5 @@ t.test('random line features decode, or are refused as damaged', async (t) => {
       outcomes.add(error.reason ?? error.message);
     }
   }
-  t.same([...outcomes].sort(), ['damaged', 'decoded']);
+  t.strictSame([...outcomes].sort(), ['damaged', 'decoded']);
 });

@@ -1,10 +1,10 @@
-import t from 'tap';
 import { BUILT_IN_PROFILES } from '#gateway/controller/built-in.js';
 import { chordState } from '#gateway/hid/chord.js';
 import { configurationSchema, WASD } from '#gateway/protocol/configuration.js';
 import { codeOf, usageOf } from '#gateway/protocol/keys.js';
 import { validate } from '#gateway/protocol/validate.js';
 import { keys } from '../support/clients.js';
+import t from '../support/tap.js';
 
 t.test('key names give the usages of the HID tables', async (t) => {
   const usages = {
@@ -23,7 +23,7 @@ t.test('key names give the usages of the HID tables', async (t) => {
   t.equal(usageOf('KeyW'), 0x1a, 'the key that AZERTY labels Z is stored and sent by its position');
   t.equal(codeOf(usageOf('w')), 'KeyW');
   t.equal(usageOf('constructor'), undefined);
-  t.has(chordState('keyboard', ['w', 'shift', 'KeyW', 'a']), { modifiers: 2, keys: [0x04, 0x1a] });
+  t.fits(chordState('keyboard', ['w', 'shift', 'KeyW', 'a']), { modifiers: 2, keys: [0x04, 0x1a] });
 });
 
 t.test('good configurations come back as they were given', async (t) => {

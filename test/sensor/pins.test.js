@@ -1,5 +1,5 @@
-import t from 'tap';
 import { isPinName, sysfsNumber } from '#gateway/sensor/pins.js';
+import t from '../support/tap.js';
 
 const chipsAt = (base) => [
   { label: 'axp20x-gpio', base: base + 224, lines: 3 },

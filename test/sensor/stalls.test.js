@@ -1,5 +1,5 @@
-import t from 'tap';
 import { StallWatch } from '#gateway/sensor/stalls.js';
+import t from '../support/tap.js';
 
 const watch = new StallWatch();
 const stale = (...times) => times.map((ms) => watch.isStale(ms));

@@ -1,9 +1,9 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import t from 'tap';
 import { KeepOpen } from '#gateway/serial/keep-open.js';
 import { serialPort } from '#gateway/serial/port.js';
 import { openPty } from '../support/pty.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 /** A pty at `path` that echoes what it is sent. */
@@ -53,7 +53,7 @@ t.test('a port that vanishes is reported, and opened again when it is back', asy
   await until(() => story.length === 3);
   await echoingPty(t, path);
   await until(() => keeper.handle);
-  t.match(story, ['open', /went away/, /does not exist/, 'open']);
+  t.fits(story, ['open', /went away/, /does not exist/, 'open']);
 });
 
 t.test('a handle that opens after the stop, or is lost while opening, is closed', async (t) => {
@@ -72,5 +72,5 @@ t.test('a handle that opens after the stop, or is lost while opening, is closed'
   lost.start();
   await until(() => reasons.length > 0);
   await lost.stop();
-  t.same([handles, reasons], [0, ['early']]);
+  t.strictSame([handles, reasons], [0, ['early']]);
 });

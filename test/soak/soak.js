@@ -3,7 +3,6 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import t from 'tap';
 import { startUnit } from '../end-to-end/unit.js';
 import { KEY } from '../rig/pc.js';
 import { monotonicMs } from '../rig/program.js';
@@ -12,6 +11,7 @@ import { steppableClock } from '../support/clock.js';
 import { tempFolder } from '../support/folder.js';
 import { startGateway } from '../support/gateway.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { faultsOf } from './faults.js';
 

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
-import t from 'tap';
 import { authorize, authorizeConfiguration } from '#gateway/access/rules.js';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
 import { configurationSchema, holding, WASD } from '#gateway/protocol/configuration.js';
 import { validate } from '#gateway/protocol/validate.js';
+import t from '../support/tap.js';
 
 const check = (sections) => validate(configurationSchema, { ...WASD, ...sections });
 const binding = (hid, ...actions) => ({ joypad: { bindings: [{ input: 'button1', hid, actions }] } });

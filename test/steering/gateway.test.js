@@ -1,9 +1,9 @@
-import t from 'tap';
 import { AXIS_MAX } from '#gateway/hid/state.js';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { blocksReply, fakePort, onPty, VERSION_REPLY } from '../pixy2/fake-camera.js';
 import { startFeather } from '../rig/feather.js';
 import { holoseat, startSimulator } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const statusOf = async (gateway) => (await gateway.get('/api/steering')).status;
@@ -18,9 +18,9 @@ t.test('a lean before a camera on a pty reaches the USB report', async (t) => {
   const gateway = await startSimulator(t, ['--feather', feather.path]);
   const { api } = gateway;
 
-  t.match(await api('POST', '/api/steering/calibrate'), { status: 409, body: { error: /camera is off/ } });
+  t.fits(await api('POST', '/api/steering/calibrate'), { status: 409, body: { error: /camera is off/ } });
   const clash = await api('POST', '/api/steering', { camera: { port: feather.path } });
-  t.match(clash, { status: 400, body: { error: /^camera.port is the Feather port/ } });
+  t.fits(clash, { status: 400, body: { error: /^camera.port is the Feather port/ } });
 
   await api('PUT', '/api/configuration', { configuration: { ...WASD, lean: { output: 'stick' } } });
   await api('POST', '/api/steering', { camera: { enabled: true, port: pty.path } });
@@ -47,9 +47,9 @@ t.test('a lean before a camera on a pty reaches the USB report', async (t) => {
   await until(() => String(pc.keys) === String([0x1a]), 'W alone');
   await until(async () => /went away|cannot open/.test((await statusOf(gateway)).camera.problem));
   await until(() => /lean-to-steer does not work: cannot open/.test(gateway.output), 'the log to name it');
-  t.match(await api('GET', '/api/health'), { status: 200, body: { problems: [/^lean-to-steer does not work: /] } });
+  t.fits(await api('GET', '/api/health'), { status: 200, body: { problems: [/^lean-to-steer does not work: /] } });
   const doctor = await holoseat('doctor', '--port', new URL(gateway.url).port);
-  t.match(doctor, { code: 1, stdout: /FAIL steering +lean-to-steer does not work: cannot open/ });
+  t.fits(doctor, { code: 1, stdout: /FAIL steering +lean-to-steer does not work: cannot open/ });
   await onPty(t, camera.open, pty.path);
   await until(() => pc.keys.includes(0x07), 'the camera to be found again');
   await until(async () => (await gateway.get('/api/health')).steering.ok);
@@ -61,13 +61,13 @@ t.test('the simulator is steered with no set-up, and only what is posted outlast
   const gateway = await startSimulator(t);
   const { api } = gateway;
   const hid = async () => (await gateway.get('/api/simulator')).hid;
-  t.has(await statusOf(gateway), { joypad: { state: 'off' }, camera: { state: 'off' } });
+  t.fits(await statusOf(gateway), { joypad: { state: 'off' }, camera: { state: 'off' } });
 
   await api('PUT', '/api/simulator/lean', { lean: -30 });
   await gateway.holds('KeyA');
   await api('PUT', '/api/simulator/lean', { lean: null });
   await gateway.holds();
-  t.same((await gateway.get('/api/health')).steering.problems, [], 'a rider who gets off is no fault');
+  t.strictSame((await gateway.get('/api/health')).steering.problems, [], 'a rider who gets off is no fault');
   await api('PUT', '/api/simulator/lean', { lean: 30 });
   await gateway.holds('KeyD');
   await api('PUT', '/api/steering', { camera: { enabled: false } });
@@ -77,8 +77,8 @@ t.test('the simulator is steered with no set-up, and only what is posted outlast
   const pressed = ['button2', 'button32', 'dpad_left', 'stick_up', 'right_stick_left', 'right_trigger'];
   await api('PUT', '/api/simulator/joypad', { pressed });
   await until(async () => (await hid()).padButtons);
-  t.has(await hid(), { padButtons: 2, dpad: 4, axes: { x: 0, y: 0, z: 0, rx: -AXIS_MAX, ry: 0, rz: AXIS_MAX } });
-  t.has((await statusOf(gateway)).joypad, { name: 'Simulated pad', pressed });
+  t.fits(await hid(), { padButtons: 2, dpad: 4, axes: { x: 0, y: 0, z: 0, rx: -AXIS_MAX, ry: 0, rz: AXIS_MAX } });
+  t.fits((await statusOf(gateway)).joypad, { name: 'Simulated pad', pressed });
   await gateway.pedal(120);
   await until(async () => (await hid()).axes.y === -AXIS_MAX);
 
@@ -86,5 +86,5 @@ t.test('the simulator is steered with no set-up, and only what is posted outlast
   await gateway.stop();
   const restarted = await startSimulator(t, [], { dataDir: gateway.dataDir });
   await until(async () => (await statusOf(restarted)).camera.state === 'tracking');
-  t.has(await restarted.get('/api/steering'), { joypad: { enabled: false }, camera: { signature: 3 } });
+  t.fits(await restarted.get('/api/steering'), { joypad: { enabled: false }, camera: { signature: 3 } });
 });

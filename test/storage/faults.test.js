@@ -2,12 +2,12 @@ import { execFileSync, spawn } from 'node:child_process';
 import { writeFileSync, readdirSync, readFileSync, cpSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import t from 'tap';
 import { keys, pair } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
 import { seeded } from '../support/random.js';
 import { needsRoot } from '../support/root.js';
+import t from '../support/tap.js';
 
 t.test('killed at random moments during 200 saves, it restarts with the old data or the new, whole', async (t) => {
   const random = seeded('kills');
@@ -50,7 +50,7 @@ t.test('what is stored is there after a restart, and what is live is not', async
   const second = await startSimulator(t, [], { dataDir: first.dataDir });
   t.strictSame(await second.get('/api/configuration'), { configuration: keys('mine', ['x']) });
   t.strictSame(await second.get('/api/sensor'), { pulsesPerTurn: 12, invertDirection: true });
-  t.has(
+  t.fits(
     [await second.get('/api/main/enabled'), await second.get('/api/main/stepsize')],
     [{ enabled: false }, { stepsize: 3 }],
   );
@@ -94,10 +94,10 @@ t.test(
     await gateway.pedal(60);
 
     t.throws(() => writeFileSync(`${inside}/filler`, Buffer.alloc(100_000)), { code: 'ENOSPC' });
-    t.match(await save('b'), { status: 507, body: { error: /profiles.json could not be saved: the disk is full/ } });
+    t.fits(await save('b'), { status: 507, body: { error: /profiles.json could not be saved: the disk is full/ } });
     remount('ro');
-    t.match(await save('c'), { status: 507, body: { error: /read-only/ } });
-    t.match(await gateway.get('/api/health'), { ok: true, storage: { ok: false, problems: [/read-only/] } });
+    t.fits(await save('c'), { status: 507, body: { error: /read-only/ } });
+    t.fits(await gateway.get('/api/health'), { ok: true, storage: { ok: false, problems: [/read-only/] } });
     t.strictSame((await gateway.get('/api/profiles/mine')).configuration, keys('mine', ['a']));
     await gateway.holds('KeyW');
 

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import t from 'tap';
 import { CALIBRATION } from '#gateway/controller/handlers/sensor.js';
 import { Storage } from '#gateway/storage/storage.js';
 import { tempFolder } from '../support/folder.js';
+import t from '../support/tap.js';
 
 /** A folder with 12 pulses a turn stored, whose file is then given to `spoil`. */
 async function reopened(spoil) {
@@ -29,7 +29,7 @@ for (const [name, damage] of Object.entries(DAMAGE)) {
       writeFileSync(file, (damaged = damage(text))),
     );
     t.strictSame(store.value, { pulsesPerTurn: 12 });
-    t.match(storage.problems, [
+    t.fits(storage.problems, [
       /^sensor.json was damaged .* kept as sensor.json.damaged-1 and the last good copy is in use/,
     ]);
     t.equal(readFileSync(`${file}.damaged-1`, 'utf8'), damaged);
@@ -43,7 +43,7 @@ t.test('with both copies damaged, factory settings load and no earlier damaged f
     for (const suffix of ['', '.bak', '.damaged-1']) writeFileSync(file + suffix, `was ${suffix}`);
   });
   t.strictSame(store.value, {});
-  t.match(storage.problems, [/factory settings are in use/]);
+  t.fits(storage.problems, [/factory settings are in use/]);
   t.strictSame(
     [1, 2].map((n) => readFileSync(`${file}.damaged-${n}`, 'utf8')),
     ['was .damaged-1', 'was '],
@@ -56,7 +56,7 @@ t.test('a damaged copy of a missing file is not passed over in silence', async (
     rmSync(file);
     writeFileSync(`${file}.bak`, 'junk');
   });
-  t.match(storage.problems, [/^sensor.json was missing; sensor.json.bak was damaged .* factory settings are in use/]);
+  t.fits(storage.problems, [/^sensor.json was missing; sensor.json.bak was damaged .* factory settings are in use/]);
   t.equal(readFileSync(`${file}.bak.damaged-1`, 'utf8'), 'junk');
 });
 
@@ -71,7 +71,7 @@ t.test('the copy catches up with a file that changed without it', async (t) => {
 t.test('a data folder that is a file is named as the cause', async (t) => {
   const storage = new Storage(import.meta.filename);
   storage.open(CALIBRATION);
-  t.match(storage.problems, [/give a --data-dir that is a folder/]);
+  t.fits(storage.problems, [/give a --data-dir that is a folder/]);
 });
 
 t.test('a missing file comes back from its copy', async (t) => {
@@ -81,7 +81,7 @@ t.test('a missing file comes back from its copy', async (t) => {
 t.test('a file from a newer release is never overwritten', async (t) => {
   const newer = '{"version":2,"other":"shape"}';
   const { folder, file, storage, store } = await reopened((file) => writeFileSync(file, newer));
-  t.match(storage.problems, [/sensor.json is from a newer release \(format 2\)/]);
+  t.fits(storage.problems, [/sensor.json is from a newer release \(format 2\)/]);
   await t.rejects(
     store.update(() => ({})),
     /nothing was saved.*newer release/,

@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
-import t from 'tap';
 import { tempFolder } from '../support/folder.js';
 import { startGateway } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 t.setTimeout(300_000);

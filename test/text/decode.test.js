@@ -1,6 +1,6 @@
-import t from 'tap';
 import { decodeText } from '#gateway/text/decode.js';
 import { decodeJson } from '#gateway/text/json.js';
+import t from '../support/tap.js';
 
 const windows = 'vélo\r\n2\r\n';
 const saved = {

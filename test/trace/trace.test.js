@@ -1,9 +1,9 @@
-import t from 'tap';
 import { HoloseatError } from '#gateway/protocol/errors.js';
 import { parseTrace } from '#gateway/trace/parse.js';
 import { TraceRecorder } from '#gateway/trace/recorder.js';
 import { play, Timeline } from '../cadence/timeline.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 
 function read(file) {
   const { kind, samples } = parseTrace(Buffer.from(file));
@@ -52,7 +52,7 @@ t.test('levels are read with their times in milliseconds', async (t) => {
     'Time [s],Speed,Direction,Note\n0,FALSE,TRUE,"left, then right"\n.5123,1.0,0.0,\n',
     'time  speed  direction\n0  0  1\n0.5123  1  0\n',
   ]) {
-    t.same(read(file), { kind: 'tle4966', rows }, file.split('\n')[0]);
+    t.strictSame(read(file), { kind: 'tle4966', rows }, file.split('\n')[0]);
   }
 });
 
@@ -67,9 +67,9 @@ t.test('a trace without direction levels is from a reed switch', async (t) => {
       [752, 1, 1],
     ],
   };
-  t.same(read('0.5\n0.25\n'), reed);
-  t.same(read('time,speed\n0,1\n.5,0\n.502,1\n.75,0\n.752,1'), reed);
-  t.same(read('time,speed,direction\n0,1,\n.5,0,\n.502,1,\n.75,0,\n.752,1,'), reed);
+  t.strictSame(read('0.5\n0.25\n'), reed);
+  t.strictSame(read('time,speed\n0,1\n.5,0\n.502,1\n.75,0\n.752,1'), reed);
+  t.strictSame(read('time,speed,direction\n0,1,\n.5,0,\n.502,1,\n.75,0,\n.752,1,'), reed);
 });
 
 t.test('a bad trace is refused with its line and value', async (t) => {
@@ -119,7 +119,7 @@ t.test('however a trace is saved, it reads as the clean one does', async (t) => 
       if (JSON.stringify(read(file)) !== JSON.stringify(read(clean))) misread.push(file.toString());
     }
   }
-  t.same(misread, []);
+  t.strictSame(misread, []);
 });
 
 t.test('a damaged trace gives ordered samples or a one-line refusal', async (t) => {
@@ -140,7 +140,7 @@ t.test('a damaged trace gives ordered samples or a one-line refusal', async (t) 
       outcomes.add(clear ? 'refused' : error.stack);
     }
   }
-  t.same([...outcomes].sort(), ['read', 'refused']);
+  t.strictSame([...outcomes].sort(), ['read', 'refused']);
 });
 
 t.test('a recorded ride replays as it was ridden', async (t) => {
@@ -154,7 +154,7 @@ t.test('a recorded ride replays as it was ridden', async (t) => {
     for (const sample of ride.samples) recorder.record({ ...sample, ms: sample.ms + 86_400_000 });
     const trace = parseTrace(Buffer.from(recorder.toCsv()));
     const [replayed, ridden] = [play({ ...ride.sensor, kind: trace.kind }, trace.samples), ride.play()];
-    t.same([trace.kind, replayed.events, replayed.counters], [kind, ridden.events, ridden.counters]);
+    t.strictSame([trace.kind, replayed.events, replayed.counters], [kind, ridden.events, ridden.counters]);
   }
 });
 

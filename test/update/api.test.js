@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { request } from 'node:http';
 import { randomBytes } from 'node:crypto';
-import t from 'tap';
 import { startGateway } from '../support/gateway.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { Board } from './support/board.js';
 import { bundleOf, flipped, foreignKeys } from './support/bundles.js';
@@ -19,9 +19,9 @@ const files = { big: randomBytes(2 ** 20) };
 
 t.test('without the root service, the routes say so', async (t) => {
   const noUpdater = { status: 501, body: { error: /this machine has no updater/ } };
-  t.match(await gateway.api('GET', '/api/update'), noUpdater);
-  t.match(await gateway.api('POST', '/api/update/rollback'), noUpdater);
-  t.match(await upload(bundleOf('1.1.0', { files })), noUpdater);
+  t.fits(await gateway.api('GET', '/api/update'), noUpdater);
+  t.fits(await gateway.api('POST', '/api/update/rollback'), noUpdater);
+  t.fits(await upload(bundleOf('1.1.0', { files })), noUpdater);
 
   const service = board.update(['serve']);
   t.parent.teardown(() => service.child.kill() && service.done);
@@ -29,29 +29,29 @@ t.test('without the root service, the routes say so', async (t) => {
 });
 
 t.test('an upload beyond the usual size limit is installed, and can be rolled back', async (t) => {
-  t.match(await upload(bundleOf('1.1.0', { files })), { status: 202, body: { release: { version: '1.1.0' } } });
-  t.same([(await outcome()).outcome, await board.version()], ['installed', '1.1.0']);
+  t.fits(await upload(bundleOf('1.1.0', { files })), { status: 202, body: { release: { version: '1.1.0' } } });
+  t.strictSame([(await outcome()).outcome, await board.version()], ['installed', '1.1.0']);
 
   const older = bundleOf('1.0.5');
-  t.match(await upload(older), { status: 409, body: { field: 'allowOlder' } });
-  t.match(await upload(older, '?allowolder=1'), { status: 400, body: { field: 'allowolder' } });
-  t.match(await upload(older, '?allowOlder=1', { 'content-type': 'application/json' }), { status: 202 });
-  t.same([(await outcome()).outcome, await board.version()], ['installed', '1.0.5']);
+  t.fits(await upload(older), { status: 409, body: { field: 'allowOlder' } });
+  t.fits(await upload(older, '?allowolder=1'), { status: 400, body: { field: 'allowolder' } });
+  t.fits(await upload(older, '?allowOlder=1', { 'content-type': 'application/json' }), { status: 202 });
+  t.strictSame([(await outcome()).outcome, await board.version()], ['installed', '1.0.5']);
 
-  t.match(await gateway.api('POST', '/api/update/rollback', { factory: true }), {
+  t.fits(await gateway.api('POST', '/api/update/rollback', { factory: true }), {
     body: { release: { id: 'factory' } },
   });
-  t.same([(await outcome()).outcome, await board.version()], ['rolled_back', '1.0.0']);
+  t.strictSame([(await outcome()).outcome, await board.version()], ['rolled_back', '1.0.0']);
 });
 
 t.test('a refusal reaches the caller, however early in the upload it comes', async (t) => {
   const before = board.snapshot();
   const foreign = bundleOf('1.2.0', { files, key: foreignKeys.privateKey });
-  t.match(await upload(foreign), { status: 403, body: { error: /foreign key/ } });
-  t.match(await upload(flipped(bundleOf('1.2.0', { files }), -1)), { status: 400, body: { error: /damaged/ } });
-  t.match(await upload(Buffer.of()), { status: 400, body: { error: /cut short/ } });
-  t.match(await upload(Buffer.of(), '', { 'content-length': 2 ** 26 + 1 }), { status: 413 });
-  t.same(board.snapshot(), before);
+  t.fits(await upload(foreign), { status: 403, body: { error: /foreign key/ } });
+  t.fits(await upload(flipped(bundleOf('1.2.0', { files }), -1)), { status: 400, body: { error: /damaged/ } });
+  t.fits(await upload(Buffer.of()), { status: 400, body: { error: /cut short/ } });
+  t.fits(await upload(Buffer.of(), '', { 'content-length': 2 ** 26 + 1 }), { status: 413 });
+  t.strictSame(board.snapshot(), before);
 });
 
 t.test('an upload that breaks off frees the updater and leaves nothing', async (t) => {
@@ -59,10 +59,10 @@ t.test('an upload that breaks off frees the updater and leaves nothing', async (
   const sending = request(`${gateway.url}/api/update`, { method: 'POST' }).on('error', () => {});
   sending.write(bundleOf('1.2.0', { files }).subarray(0, 500_000));
   await until(async () => (await gateway.get('/api/update')).phase === 'receiving');
-  t.match(await upload(bundleOf('1.3.0')), { status: 409, body: { error: /another update is under way/ } });
+  t.fits(await upload(bundleOf('1.3.0')), { status: 409, body: { error: /another update is under way/ } });
   sending.destroy();
   await outcome();
-  t.same(board.snapshot(), before);
+  t.strictSame(board.snapshot(), before);
 });
 
 t.test('a caller who is not trusted gets nowhere', async (t) => {
@@ -72,7 +72,7 @@ t.test('a caller who is not trusted gets nowhere', async (t) => {
     await gateway.api('POST', '/api/update/rollback', undefined, headers),
     await upload(bundleOf('1.2.0'), '', headers),
   ];
-  t.same(
+  t.strictSame(
     replies.map(({ status }) => status),
     [401, 401, 401],
   );
@@ -86,9 +86,9 @@ t.test('push fails in one line when refused or rolled back', async (t) => {
   const push = (bundle, ...flags) =>
     board.update(['push', gateway.url, board.write('a.bundle', bundle), ...flags]).done;
   const crashing = bundleOf('1.2.0', { crashes: true });
-  t.match(await push(crashing), {
+  t.fits(await push(crashing), {
     status: 1,
     stderr: /^update: 1.2.0-\w+ was rolled back to factory: it crashed.*\n$/,
   });
-  t.match(await push(crashing), { status: 1, stderr: /^update: .*use --retry\n$/ });
+  t.fits(await push(crashing), { status: 1, stderr: /^update: .*use --retry\n$/ });
 });

@@ -1,7 +1,6 @@
 import { closeSync, openSync, readFileSync, symlinkSync, writeFileSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
-import t from 'tap';
 import { rawKeyOf, readTrustedKeys } from '#gateway/update/bundle/keys.js';
 import { ENTRY, parseManifest } from '#gateway/update/bundle/manifest.js';
 import { listFiles, pack } from '#gateway/update/bundle/pack.js';
@@ -10,6 +9,7 @@ import { openBundle } from '#gateway/update/bundle/verify.js';
 import { compareVersions } from '#gateway/update/version.js';
 import { tempFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
+import t from '../support/tap.js';
 import { bundleOf, flipped, foreignKeys, keys, sign, streamOf } from './support/bundles.js';
 
 const trusted = [rawKeyOf(keys.publicKey)];
@@ -66,8 +66,8 @@ t.test('any folder comes back as it was packed, however the stream is split', as
     await opened.readPayload((piece) => writeFileSync(spool, piece));
     await unpack(spool, opened.manifest, to);
     closeSync(spool);
-    t.same([opened.release, contentsOf(to)], [release, contentsOf(from)]);
-    t.same([statSync(join(to, 'dist')).mode & 0o777, statSync(join(to, ENTRY)).mode & 0o777], [0o755, 0o644]);
+    t.strictSame([opened.release, contentsOf(to)], [release, contentsOf(from)]);
+    t.strictSame([statSync(join(to, 'dist')).mode & 0o777, statSync(join(to, ENTRY)).mode & 0o777], [0o755, 0o644]);
     t.ok(pack(to, TARGET, keys.privateKey).bundle.equals(bundle), 'and packs to the same bytes again');
   }
 });
@@ -76,12 +76,12 @@ t.test('a bit flipped in any byte is called damage', async (t) => {
   const random = seeded('flips');
   t.equal(await verdictOn(small), 'accepted');
   const cases = [...small.keys()].map((at) => flipped(small, at, random.int(0, 7)));
-  t.same(await exceptions(cases, /damaged/), []);
+  t.strictSame(await exceptions(cases, /damaged/), []);
 });
 
 t.test('a cut at any byte is called a cut, and an addition is refused', async (t) => {
   const cases = [...small.keys()].map((length) => small.subarray(0, length));
-  t.same(await exceptions(cases, /cut short/), []);
+  t.strictSame(await exceptions(cases, /cut short/), []);
   t.match(await verdictOn(Buffer.concat([small, Buffer.of(0)])), /unsigned bytes follow/);
 });
 
@@ -91,7 +91,7 @@ t.test('splices of two genuine bundles are refused', async (t) => {
   const cases = Array.from({ length: 200 }, () =>
     Buffer.concat([small.subarray(0, random.int(0, small.length)), other.subarray(random.int(0, other.length))]),
   ).filter((bytes) => !bytes.equals(small) && !bytes.equals(other));
-  t.same(await exceptions(cases, /damaged|cut short/), []);
+  t.strictSame(await exceptions(cases, /damaged|cut short/), []);
 });
 
 t.test('a signed manifest with a wrong value anywhere is refused by its field', async (t) => {
@@ -104,7 +104,7 @@ t.test('a signed manifest with a wrong value anywhere is refused by its field', 
       owner[last] = random.pick([undefined, null, -1, 0.5, 2 ** 40, '../1.0.0', '1.0.0\ncurrent x', {}]);
     };
     const cases = Array.from({ length: 10 }, () => bundleOf('1.1.0', { edit: spoil }));
-    t.same(await exceptions(cases, new RegExp(`no valid ${field};`)), [], field);
+    t.strictSame(await exceptions(cases, new RegExp(`no valid ${field};`)), [], field);
   }
   t.match(await verdictOn(sign('{', Buffer.of())), /manifest is not JSON/);
 });
@@ -124,7 +124,7 @@ t.test('no path that the manifest accepts leaves its folder or shares a place', 
     }
   }
   t.ok(accepted.length > 100);
-  t.same(
+  t.strictSame(
     accepted.filter((path) => join('/release', path) !== `/release/${path}` || /^a(\/b(\/.*)?)?$|[\\\0\n]/.test(path)),
     [],
   );
@@ -144,7 +144,7 @@ t.test('a key file may hold several keys, saved by any editor, but never the sec
     ['notepad.pub', Buffer.from(`\uFEFFOur keys\n\n${pems.join('\n')}`.replaceAll('\n', ' \r\n  '), 'utf16le')],
     ['release.key', keys.privateKey.export({ type: 'pkcs8', format: 'pem' })],
   ]);
-  t.same(readTrustedKeys(join(folder, 'notepad.pub')), [rawKeyOf(foreignKeys.publicKey), ...trusted]);
+  t.strictSame(readTrustedKeys(join(folder, 'notepad.pub')), [rawKeyOf(foreignKeys.publicKey), ...trusted]);
   t.throws(() => readTrustedKeys(join(folder, 'release.key')), /not an Ed25519 public key; give the release.pub/);
   t.end();
 });
@@ -152,7 +152,7 @@ t.test('a key file may hold several keys, saved by any editor, but never the sec
 t.test('versions are ordered as semantic versions', (t) => {
   const ascending = '0.9.9 1.0.0-1 1.0.0-a 1.0.0-a.2 1.0.0-a.11 1.0.0-a.b 1.0.0-rc 1.0.0 1.9.0 1.10.0'.split(' ');
   const signs = (compare) => ascending.map((a, i) => ascending.map((b, j) => Math.sign(compare(a, b, i, j))));
-  t.same(
+  t.strictSame(
     signs(compareVersions),
     signs((a, b, i, j) => i - j),
   );

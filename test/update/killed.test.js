@@ -1,6 +1,6 @@
 import { cpSync, rmSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import t from 'tap';
+import t from '../support/tap.js';
 import { Board, inProject } from './support/board.js';
 import { bundleOf } from './support/bundles.js';
 
@@ -44,7 +44,7 @@ async function killEverywhere(t, args, wanted = () => true) {
     // Even a refused bundle makes the next updater tidy up.
     await board.install(Buffer.from('junk')).catch(() => {});
     const { current, previous } = await board.status();
-    t.same(
+    t.strictSame(
       [signal, current.version, board.releases(), board.read('var/lib/holoseat/settings.json')],
       [
         'SIGKILL',
@@ -67,17 +67,17 @@ const notAmidDraft = ({ name, path }) => basename(path) !== 'state.new' || name 
 const good = installing('good.bundle');
 
 t.test('killed at every step of an install, it leaves the old release, then the new', async (t) => {
-  t.same(await killEverywhere(t, good), ['1.2.0', '1.3.0']);
+  t.strictSame(await killEverywhere(t, good), ['1.2.0', '1.3.0']);
 });
 
 t.test('killed at every step of a failing trial, it leaves the old release', async (t) => {
   const crashing = installing('crashing.bundle', { crashes: true });
   const fromTrialOn = (step, soFar) => notAmidDraft(step) && soFar.some(({ name }) => name === 'execFile');
-  t.same(await killEverywhere(t, crashing, fromTrialOn), ['1.2.0']);
+  t.strictSame(await killEverywhere(t, crashing, fromTrialOn), ['1.2.0']);
 });
 
 t.test('killed at every step of a rollback, it leaves the old release, then the previous', async (t) => {
-  t.same(await killEverywhere(t, ['rollback'], notAmidDraft), ['1.2.0', '1.1.0']);
+  t.strictSame(await killEverywhere(t, ['rollback'], notAmidDraft), ['1.2.0', '1.1.0']);
 });
 
 t.test('whatever a rename makes visible is on the disk first, and the rename is before the next step', async (t) => {
@@ -90,11 +90,11 @@ t.test('whatever a rename makes visible is on the disk first, and the rename is 
     if (name === 'fsyncSync') unsynced.delete(path);
     if (name !== 'renameSync' || basename(to) === '.outgoing') continue;
     published.push(basename(to).split('-')[0]);
-    t.same(
+    t.strictSame(
       [...unsynced].filter((dirty) => dirty.startsWith(path)),
       [],
     );
-    t.same(calls[index + 1], { name: 'fsyncSync', path: dirname(to) });
+    t.strictSame(calls[index + 1], { name: 'fsyncSync', path: dirname(to) });
   }
-  t.same(published, ['1.3.0', 'state', 'state', 'state']);
+  t.strictSame(published, ['1.3.0', 'state', 'state', 'state']);
 });

@@ -2,11 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import t from 'tap';
 import { ENTRY } from '#gateway/update/bundle/manifest.js';
 import { withSource } from '#gateway/update/source.js';
 import { install } from '#gateway/update/updater.js';
 import { needsRoot } from '../support/root.js';
+import t from '../support/tap.js';
 import { Board, inProject } from './support/board.js';
 import { bundleOf, flipped, foreignKeys } from './support/bundles.js';
 
@@ -25,7 +25,7 @@ async function refused(t, attempt, expected) {
   await board.untilTidy();
   const before = [board.snapshot(), board.starts];
   await t.rejects(attempt, { name: 'HoloseatError', message: expected });
-  t.same([board.snapshot(), board.starts], before, 'nothing changed');
+  t.strictSame([board.snapshot(), board.starts], before, 'nothing changed');
 }
 
 for (const [name, bundle, expected] of [
@@ -78,7 +78,7 @@ t.test('refuses a full disk, whether or not it can be foreseen', needsRoot('to m
       mount -t tmpfs -o "$2" small "$1" && cp -a "$copy/." "$1" && ! "$3" install "$4" && diff -r "$copy" "$1"`;
     const words = [board.layout.store, options, inProject('scripts/update'), file];
     const { status, stderr } = spawnSync('unshare', ['-m', 'sh', '-c', script, 'sh', ...words], { encoding: 'utf8' });
-    t.match(stderr, expected);
+    t.fits(stderr, expected);
     t.equal(status, 0, 'it failed, and nothing changed');
   }
   t.end();
@@ -87,8 +87,8 @@ t.test('refuses a full disk, whether or not it can be foreseen', needsRoot('to m
 t.test('with the clock at 1970, a damaged bundle is refused and a good one installs', async (t) => {
   const env = { NODE_OPTIONS: `--require "${inProject('test/update/support/epoch.cjs')}"` };
   const installAt1970 = (bundle) => board.update(['install', board.write('a.bundle', bundle)], env).done;
-  t.match(await installAt1970(flipped(good, -1)), { status: 1, stderr: /^update: the bundle is damaged.*\n$/ });
-  t.match(await installAt1970(good), { status: 0, stdout: /installed and healthy/ });
+  t.fits(await installAt1970(flipped(good, -1)), { status: 1, stderr: /^update: the bundle is damaged.*\n$/ });
+  t.fits(await installAt1970(good), { status: 0, stdout: /installed and healthy/ });
   t.equal(await board.version(), '1.2.0');
 });
 
@@ -100,5 +100,5 @@ t.test('refuses everything while its own files are wrong or missing', async (t) 
   await refused(t, attempt, /update.json: trials is not a known field/);
   board.remove('usr');
   await refused(t, attempt, /not installed here/);
-  t.match(await board.update(['status']).done, { status: 1, stderr: /not installed here.*--host HOST\n$/ });
+  t.fits(await board.update(['status']).done, { status: 1, stderr: /not installed here.*--host HOST\n$/ });
 });

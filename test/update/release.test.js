@@ -2,10 +2,10 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
-import t from 'tap';
 import { listFiles } from '#gateway/update/bundle/pack.js';
 import { exchange } from '#gateway/update/http.js';
 import { stage } from '#gateway/update/release/stage.js';
+import t from '../support/tap.js';
 import { Board, inProject, start } from './support/board.js';
 
 const board = Board.make(t, { trialS: 300 });
@@ -15,40 +15,43 @@ const [key, pub, bundle] = ['keys/release.key', 'keys/release.pub', 'out/a.bundl
 const { version } = JSON.parse(readFileSync(inProject('package.json')));
 
 t.test('keygen makes a private key and never replaces one', async (t) => {
-  t.match(await script('release', 'keygen', board.path('keys')), { status: 0 });
+  t.fits(await script('release', 'keygen', board.path('keys')), { status: 0 });
   const made = readFileSync(key, 'utf8');
   t.equal(statSync(key).mode & 0o777, 0o600);
-  t.match(await script('release', 'keygen', board.path('keys')), failure('release.key already exists'));
+  t.fits(await script('release', 'keygen', board.path('keys')), failure('release.key already exists'));
 
   board.write('usr/lib/holoseat/release.json', '{"arch": "armhf", "abi": 115}');
   const overKey = ['build', '--key', key, '--out', key, '--from', board.layout.factory];
-  t.match(await script('release', ...overKey), failure('already exists and is not a bundle'));
+  t.fits(await script('release', ...overKey), failure('already exists and is not a bundle'));
   t.equal(readFileSync(key, 'utf8'), made);
 });
 
 t.test('a built bundle verifies and installs, and its gateway runs', async (t) => {
-  t.match(await script('release', 'build', '--key', key, '--out', bundle), { status: 0 });
-  t.match(await script('update', 'verify', bundle, '--key', pub), { status: 0, stdout: `good: ${version}-` });
-  t.match(await script('update', 'verify', bundle, '--key', pub, '--abi', '93'), failure('wrong Node ABI'));
+  t.fits(await script('release', 'build', '--key', key, '--out', bundle), { status: 0 });
+  t.fits(await script('update', 'verify', bundle, '--key', pub), {
+    status: 0,
+    stdout: new RegExp(`^good: ${version}-`),
+  });
+  t.fits(await script('update', 'verify', bundle, '--key', pub, '--abi', '93'), failure('wrong Node ABI'));
 
   board.write('etc/holoseat/release.pub', readFileSync(pub));
   board.launchArgs = ['--simulate', '--data-dir', board.path('var/lib/holoseat')];
   await board.boot();
   const service = board.update(['serve']);
   t.teardown(() => service.child.kill() && service.done);
-  t.match(await script('update', 'install', bundle), { status: 0, stdout: /installed and healthy/ });
-  t.match(await exchange({ ...board.address, path: '/api/main/version' }), { body: { swVer: version } });
+  t.fits(await script('update', 'install', bundle), { status: 0, stdout: /installed and healthy/ });
+  t.fits(await exchange({ ...board.address, path: '/api/main/version' }), { body: { swVer: version } });
 
   const [id] = board.releases();
   const addons = `const [, release] = process.argv, load = require('module').createRequire(release + '/');
     load('onoff'); load('epoll'); load('serialport'); load('@homebridge/ciao'); load('node-hid').getHidapiVersion();`;
-  t.match(await start(process.execPath, ['-e', addons, `${board.layout.store}/${id}`]).done, {
+  t.fits(await start(process.execPath, ['-e', addons, `${board.layout.store}/${id}`]).done, {
     status: 0,
     stderr: /^$/,
   });
 
   const host = `${board.address.host}:${board.address.port}`;
-  t.match(await script('update', 'status', '--host', host), { stdout: `running   ${version} (${id})` });
+  t.fits(await script('update', 'status', '--host', host), { stdout: new RegExp(`running   ${version} \\(${id}\\)`) });
 });
 
 t.test('a release for another board holds only add-ons compiled for it', (t) => {
@@ -64,16 +67,16 @@ t.test('a release for another board holds only add-ons compiled for it', (t) => 
   t.throws(staging('foreign'), /wrong architecture: epoll.* is not for armhf/);
   board.write(`addons/${epoll}`, elf(40));
   t.throws(staging('partial'), /bindings-cpp has no add-on for armhf/);
-  t.same(['foreign', 'partial'].map(board.path).filter(existsSync), [], 'nothing half made is left to be signed');
+  t.strictSame(['foreign', 'partial'].map(board.path).filter(existsSync), [], 'nothing half made is left to be signed');
   board.write(`addons/${serial}`, elf(40));
   staging('whole')();
   const paths = listFiles(board.path('whole/node_modules')).map(({ path }) => path);
-  t.same(
+  t.strictSame(
     paths.filter((path) => path.endsWith('.node')),
     [serial, epoll],
   );
   t.notOk(paths.some((path) => /^(tap|typescript|esbuild)\//.test(path)));
-  t.same(JSON.parse(board.read('whole/release.json')), { arch: 'armhf', abi: 115 });
+  t.strictSame(JSON.parse(board.read('whole/release.json')), { arch: 'armhf', abi: 115 });
   t.throws(staging('whole'), /is not empty/);
   t.end();
 });
@@ -93,6 +96,6 @@ t.test('push sends its token, and each mistake gets one line', async (t) => {
     [['verify', bundle], '--key PUB is missing'],
     [['constructor'], 'unknown command'],
   ])
-    t.match(await board.update(args).done, failure(cause));
-  t.match(await board.update(['push', '--help']).done, { status: 0, stdout: /^Usage: scripts\/update push HOST FILE/ });
+    t.fits(await board.update(args).done, failure(cause));
+  t.fits(await board.update(['push', '--help']).done, { status: 0, stdout: /^Usage: scripts\/update push HOST FILE/ });
 });

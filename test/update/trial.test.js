@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
-import t from 'tap';
 import { shortfall } from '#gateway/update/health.js';
 import { rollback } from '#gateway/update/updater.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { Board } from './support/board.js';
 import { bundleOf } from './support/bundles.js';
@@ -21,19 +21,19 @@ async function booted(t, settings) {
 t.test('healthy releases are kept, two at a time, and can be left again', async (t) => {
   const board = await booted(t);
   for (const version of ['1.1.0', '1.2.0', '1.3.0'])
-    t.match(await board.install(bundleOf(version, { writes: 'settings.json' })), { outcome: 'installed' });
-  t.same(versionsIn(board), ['1.2.0', '1.3.0']);
+    t.fits(await board.install(bundleOf(version, { writes: 'settings.json' })), { outcome: 'installed' });
+  t.strictSame(versionsIn(board), ['1.2.0', '1.3.0']);
   await board.cutPower();
   t.equal(await board.boot(), '1.3.0');
-  t.same(board.snapshot()['var/lib/holoseat/.before-trial'], undefined, 'the copy of the settings is gone');
+  t.strictSame(board.snapshot()['var/lib/holoseat/.before-trial'], undefined, 'the copy of the settings is gone');
   t.equal(board.read(SETTINGS), 'written by 1.3.0');
 
-  t.match(await goBack(board), { outcome: 'rolled_back' });
-  t.same([await board.version(), versionsIn(board)], ['1.2.0', ['1.2.0']]);
+  t.fits(await goBack(board), { outcome: 'rolled_back' });
+  t.strictSame([await board.version(), versionsIn(board)], ['1.2.0', ['1.2.0']]);
   await board.install(bundleOf('1.1.0'), { allowOlder: true });
   t.equal(await board.version(), '1.1.0');
   await goBack(board, { factory: true });
-  t.same([await board.version(), versionsIn(board)], ['1.0.0', []]);
+  t.strictSame([await board.version(), versionsIn(board)], ['1.0.0', []]);
   await t.rejects(goBack(board), /nothing to roll back/);
 });
 
@@ -41,28 +41,28 @@ t.test('a signed release that crashes is rolled back with the settings, and not 
   const board = await booted(t);
   await board.install(bundleOf('1.1.0'));
   const crashing = bundleOf('1.2.0', { writes: 'settings.json', crashes: true });
-  t.match(await board.install(crashing), { outcome: 'failed', message: /rolled back to 1.1.0-\w+: it crashed/ });
-  t.same([await until(() => board.version()), versionsIn(board)], ['1.1.0', ['1.1.0']]);
+  t.fits(await board.install(crashing), { outcome: 'failed', message: /rolled back to 1.1.0-\w+: it crashed/ });
+  t.strictSame([await until(() => board.version()), versionsIn(board)], ['1.1.0', ['1.1.0']]);
   t.equal(board.read(SETTINGS), 'as the rider left them');
 
   await board.cutPower();
   t.equal(await board.boot(), '1.1.0');
   await t.rejects(board.install(crashing), /rolled back before: it crashed.*--retry/);
-  t.match(await board.install(crashing, { retry: true }), { outcome: 'failed' });
+  t.fits(await board.install(crashing, { retry: true }), { outcome: 'failed' });
 
   board.set({ steadyS: 5 });
   const late = await board.install(bundleOf('1.2.1', { crashesAtLook: 2, writes: 'new.json' }));
-  t.match(late, { outcome: 'failed', message: /it crashed/ }, 'one good answer is not enough');
+  t.fits(late, { outcome: 'failed', message: /it crashed/ }, 'one good answer is not enough');
   t.equal(board.read('var/lib/holoseat/new.json'), undefined);
 });
 
 t.test('a release must be as healthy as the old one was, and need not be more', async (t) => {
   const board = await booted(t);
   board.write('unplugged');
-  t.match(await board.install(bundleOf('1.1.0')), { outcome: 'installed' });
+  t.fits(await board.install(bundleOf('1.1.0')), { outcome: 'installed' });
 
   board.set({ trialS: 0.5 });
-  t.match(await board.install(bundleOf('1.2.0', { problems: ['no pins'] })), { outcome: 'failed' });
+  t.fits(await board.install(bundleOf('1.2.0', { problems: ['no pins'] })), { outcome: 'failed' });
   t.equal(await until(() => board.version()), '1.1.0');
 
   const health = (problems, link = 'connected') => ({ ok: problems.length === 0, problems, link: { state: link } });
@@ -89,10 +89,10 @@ t.test('nothing is switched in mid-ride, and one updater works at a time', async
     const working = job();
     await until(() => board.read('asked').length >= 5);
     if (after === '1.1.0') await t.rejects(board.install(bundleOf('1.2.0')), /another update is under way/);
-    t.same([(await board.status()).phase, await board.version(), board.starts], ['waiting', before, starts]);
+    t.strictSame([(await board.status()).phase, await board.version(), board.starts], ['waiting', before, starts]);
     board.remove('riding');
     await working;
-    t.same([(await board.status()).phase, await board.version()], ['idle', after]);
+    t.strictSame([(await board.status()).phase, await board.version()], ['idle', after]);
   }
 });
 
@@ -102,14 +102,14 @@ t.test('a first install by a root with a strict umask leaves what the launcher c
   const umask = process.umask(0o077);
   await board.install(bundleOf('1.1.0')).finally(() => process.umask(umask));
   const modeOf = (path) => (statSync(path).mode & 0o777).toString(8);
-  t.same([board.layout.store, board.layout.state].map(modeOf), ['755', '644']);
+  t.strictSame([board.layout.store, board.layout.state].map(modeOf), ['755', '644']);
 });
 
 t.test('a gateway that is down can still be replaced', async (t) => {
   const board = Board.make(t, { silentS: 0.1 });
   board.write('usr/lib/holoseat/dist/bin/holoseat.js', 'setInterval(() => {}, 1000);');
   board.powerOn();
-  t.match(await board.install(bundleOf('1.1.0')), { outcome: 'installed' });
+  t.fits(await board.install(bundleOf('1.1.0')), { outcome: 'installed' });
 });
 
 t.test('a trial ends against the release when the power or the updater goes', async (t) => {
@@ -126,12 +126,12 @@ t.test('a trial ends against the release when the power or the updater goes', as
     if (powerCut) board.powerOn();
     await until(async () => (await board.version()) === '1.0.0');
     t.equal(board.read(SETTINGS), 'as the rider left them');
-    t.match(await board.status(), { phase: 'idle', last: { outcome: 'failed', message: /interrupted/ } });
+    t.fits(await board.status(), { phase: 'idle', last: { outcome: 'failed', message: /interrupted/ } });
   }
   board.set({});
   await t.rejects(board.install(bundle, { unattended: true }), /rolled back before: its trial was interrupted/);
-  t.match(await board.install(bundle), { outcome: 'installed' }, 'but a person may try again');
-  t.same((await board.status()).rejected, []);
+  t.fits(await board.install(bundle), { outcome: 'installed' }, 'but a person may try again');
+  t.strictSame((await board.status()).rejected, []);
 });
 
 t.test('the launcher falls back to the previous release, then to the factory copy', async (t) => {
@@ -143,9 +143,9 @@ t.test('the launcher falls back to the previous release, then to the factory cop
 
   board.write(`${current}/dist/bin/holoseat.js`, 'rotted (');
   t.equal(await reboot(), '1.1.0');
-  t.match(await board.status(), { running: { version: '1.1.0' }, current: { version: '1.2.0' } });
+  t.fits(await board.status(), { running: { version: '1.1.0' }, current: { version: '1.2.0' } });
   await board.install(bundleOf('1.3.0'));
-  t.same(versionsIn(board), ['1.1.0', '1.3.0'], 'the next update keeps the one that worked');
+  t.strictSame(versionsIn(board), ['1.1.0', '1.3.0'], 'the next update keeps the one that worked');
 
   board.write('var/lib/holoseat-releases/state', Buffer.alloc(200));
   t.equal(await reboot(), '1.0.0');
@@ -153,7 +153,7 @@ t.test('the launcher falls back to the previous release, then to the factory cop
   t.equal(await reboot(), '1.1.0');
   board.remove(previous);
   t.equal(await reboot(), '1.0.0');
-  t.match(await board.install(bundleOf('1.4.0')), { outcome: 'installed' }, 'a lost release does not bar the way');
+  t.fits(await board.install(bundleOf('1.4.0')), { outcome: 'installed' }, 'a lost release does not bar the way');
 });
 
 t.test('the feed installs what is newer, once', async (t) => {
@@ -167,10 +167,10 @@ t.test('the feed installs what is newer, once', async (t) => {
   const check = () => board.update(['check']).done;
 
   offered = bundleOf('1.0.0');
-  t.match(await check(), { status: 0, stdout: /nothing to do: 1.0.0 is not newer/ });
+  t.fits(await check(), { status: 0, stdout: /nothing to do: 1.0.0 is not newer/ });
   offered = bundleOf('1.1.0');
-  t.match(await check(), { status: 0, stdout: /installed and healthy/ });
+  t.fits(await check(), { status: 0, stdout: /installed and healthy/ });
   await goBack(board);
-  t.match(await check(), { status: 0, stdout: /nothing to do: .* rolled back before/ });
+  t.fits(await check(), { status: 0, stdout: /nothing to do: .* rolled back before/ });
   t.equal(await board.version(), '1.0.0');
 });

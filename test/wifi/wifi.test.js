@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import t from 'tap';
 import { writeDurably } from '#gateway/storage/durable.js';
 import { wifiHandlers } from '#gateway/wifi/handlers.js';
 import { WifiManager } from '#gateway/wifi/manager.js';
@@ -9,6 +8,7 @@ import { networkFile, ssidIn } from '#gateway/wifi/network-file.js';
 import { createWifiService } from '#gateway/wifi/service.js';
 import { Supplicant } from '#gateway/wifi/supplicant.js';
 import { tempFolder } from '../support/folder.js';
+import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 t.setTimeout(300_000);
@@ -56,7 +56,7 @@ async function unit(t, prepare = () => {}) {
   t.teardown(() => server.close());
   const api = wifiHandlers(join(folder, 'socket'));
   async function outcome(network) {
-    t.same((await api.set_wifi(network)).attempt, { ssid: network.ssid, state: 'joining' });
+    t.strictSame((await api.set_wifi(network)).attempt, { ssid: network.ssid, state: 'joining' });
     await until(() => !manager.busy);
     return api.get_wifi();
   }
@@ -65,7 +65,7 @@ async function unit(t, prepare = () => {}) {
 
 t.test('a network that works is stored, for root alone, and can be forgotten', async (t) => {
   const { api, outcome, storedPath } = await unit(t);
-  t.same(await api.get_wifi(), {
+  t.strictSame(await api.get_wifi(), {
     state: 'none',
     ssid: null,
     address: null,
@@ -76,14 +76,14 @@ t.test('a network that works is stored, for root alone, and can be forgotten', a
       { ssid: 'Open', signalDbm: -60, secured: false },
     ],
   });
-  t.has(await outcome(CAFE), {
+  t.fits(await outcome(CAFE), {
     state: 'connected',
     ssid: CAFE.ssid,
     address: '192.0.2.10',
     attempt: { state: 'joined' },
   });
   t.equal(statSync(storedPath).mode & 0o777, 0o600);
-  t.has(await api.forget_wifi(), { state: 'none', ssid: null, attempt: null });
+  t.fits(await api.forget_wifi(), { state: 'none', ssid: null, attempt: null });
 });
 
 t.test('each failure is named, and leaves the former network working', async (t) => {
@@ -97,14 +97,18 @@ t.test('each failure is named, and leaves the former network working', async (t)
     [{ ...NO_DHCP, password: 'needless' }, 'is open'],
     [NO_DHCP, 'no address'],
   ]) {
-    t.match(await outcome(network), { state: 'connected', ssid: 'Home', attempt: { state: 'failed', error } });
+    t.fits(await outcome(network), {
+      state: 'connected',
+      ssid: 'Home',
+      attempt: { state: 'failed', error: new RegExp(error) },
+    });
   }
 });
 
 t.test('one attempt at a time', async (t) => {
   const { manager } = await unit(t);
   const results = await Promise.allSettled([manager.join(HOME), manager.join(HOME)]);
-  t.same(results.map(({ reason }) => reason?.code).sort(), ['conflict', undefined]);
+  t.strictSame(results.map(({ reason }) => reason?.code).sort(), ['conflict', undefined]);
   await t.rejects(manager.forget(), { code: 'conflict' });
   await until(() => !manager.busy);
 });
@@ -115,7 +119,7 @@ t.test('after a crash in mid-attempt, the stored network comes back', async (t) 
     await radio.use(networkFile({ ssid: 'Elsewhere' }));
     writeFileSync(attemptPath, '{"ssid":"Elsewhere","state":"joining"}');
   });
-  t.match(await api.get_wifi(), { state: 'connected', ssid: 'Home', attempt: { state: 'failed', error: 'cut short' } });
+  t.fits(await api.get_wifi(), { state: 'connected', ssid: 'Home', attempt: { state: 'failed', error: /cut short/ } });
 });
 
 t.test('root checks each request for itself', async (t) => {
@@ -135,8 +139,8 @@ t.test('names and passwords stay text', async (t) => {
   t.match(networkFile({ ...CAFE, country: 'de' }), /^country=DE\nnetwork=\{\n( {2}\w+=[\w -]+\n)+\}\n$/);
   // The test vector of IEEE 802.11i.
   const key = 'f42c6fc52df0ebef9ebb4b90b38a5f902e83fe1b135a70e23aed762e9710a12e';
-  t.match(networkFile({ ssid: 'IEEE', password: 'password' }), `psk=${key}\n`);
-  t.match(networkFile({ ssid: 'IEEE', password: key }), `psk=${key}\n`, 'which may be given as it is');
+  t.fits(networkFile({ ssid: 'IEEE', password: 'password' }), new RegExp(`psk=${key}\n`));
+  t.fits(networkFile({ ssid: 'IEEE', password: key }), new RegExp(`psk=${key}\n`), 'which may be given as it is');
 });
 
 t.test('a machine without the service says so', async (t) => {

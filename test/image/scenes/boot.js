@@ -43,7 +43,7 @@ async function locks(t, machine) {
   );
   const listening = (await machine.run('ss -Htln')).split('\n').map((row) => row.split(/\s+/)[3]);
   const outward = listening.filter((address) => !address.startsWith('127.') && !address.endsWith(':23'));
-  t.same(outward, ['0.0.0.0:80'], "but for the test's own, port 80 alone is open");
+  t.strictSame(outward, ['0.0.0.0:80'], "but for the test's own, port 80 alone is open");
 
   t.match(await machine.run('cat /etc/machine-id'), /^[0-9a-f]{32}$/, 'the unit has an id');
   const inRoot = await machine.run(
@@ -74,6 +74,6 @@ export async function boot(t, machine) {
   );
 
   const page = await machine.api('GET /');
-  t.match(page, { status: 200, body: /<title>Holoseat/ }, 'the page answers on port 80');
+  t.fits(page, { status: 200, body: /<title>Holoseat/ }, 'the page answers on port 80');
   for (const check of [board, locks, service]) await check(t, machine);
 }

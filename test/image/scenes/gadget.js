@@ -15,7 +15,7 @@ export async function gadget(t, machine) {
     'the PC gets an address, and keeps its own route and DNS',
   );
   const page = await machine.run('ip netns exec pc busybox wget -qO- http://192.168.81.1/');
-  t.match(page, '<title>Holoseat', 'the page answers over USB');
+  t.match(page, /<title>Holoseat/, 'the page answers over USB');
 
   const answer = await eventually('HSP', () =>
     machine.run(`

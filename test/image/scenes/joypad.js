@@ -51,7 +51,7 @@ export async function joypad(t, machine) {
 
   pad.report(bytesOf('ff 80 52 00'));
   await eventually('the report', () => !pc.atRest);
-  t.has(pc.joypad, { buttons: [1, 3], hat: 2, axes: { x: 32767, y: 0 } }, 'the pad reaches the PC through node-hid');
+  t.fits(pc.joypad, { buttons: [1, 3], hat: 2, axes: { x: 32767, y: 0 } }, 'the pad reaches the PC through node-hid');
 
   pad.unplug();
   keyboard.unplug();

@@ -23,7 +23,7 @@ export async function watchdog(t, machine) {
   await machine.run(`kill -STOP ${pid}`);
   await eventually('a new gateway', async () => !['0', pid].includes(await gatewayPid(machine)));
   await machine.healthy();
-  t.match(await machine.run('journalctl -u holoseat -o cat'), 'Watchdog timeout', 'systemd restarts a frozen gateway');
+  t.match(await machine.run('journalctl -u holoseat -o cat'), /Watchdog timeout/, 'systemd restarts a frozen gateway');
   await t.resolves(pedalTo(machine, 40, KEY.w), 'and pedalling works again');
 }
 
@@ -59,12 +59,12 @@ export async function updates(t, machine) {
   const good = await push(machine, '900.0.1');
   t.equal(good.code, undefined, `a good update is kept: ${good.stderr.trim()}`);
   const installed = await running(machine);
-  t.match(installed, { version: '900.0.1', outcome: 'installed', folder: /^\/var\/lib\/holoseat-releases\// });
+  t.fits(installed, { version: '900.0.1', outcome: 'installed', folder: /^\/var\/lib\/holoseat-releases\// });
   await t.resolves(pedalTo(machine, 40, KEY.d), 'it pedals with the stored key');
 
   const bad = await push(machine, '900.0.2', CRASHING_GATEWAY);
   t.equal(bad.code, 1, `a signed update that crashes is not: ${bad.stderr.trim()}`);
-  t.same(await running(machine), { ...installed, outcome: 'failed' }, 'the release before it runs again');
-  t.has((await machine.api('GET /api/defaults')).body, defaults, 'with the settings intact');
+  t.strictSame(await running(machine), { ...installed, outcome: 'failed' }, 'the release before it runs again');
+  t.fits((await machine.api('GET /api/defaults')).body, defaults, 'with the settings intact');
   await t.resolves(pedalTo(machine, -40, KEY.a), 'and it pedals');
 }

@@ -32,7 +32,7 @@ async function isOn(t, machine, { ssid, radio, subnet }, message) {
   const answer = await machine.run(
     `ip netns exec ap${radio} busybox wget -qO- http://${status.address}/api/main/devicename`,
   );
-  t.match({ ...status, answer }, { state: 'connected', ssid, answer: 'Holoseat' }, message);
+  t.fits({ ...status, answer }, { state: 'connected', ssid, answer: /Holoseat/ }, message);
 }
 
 async function attempt(machine, ssid, password) {
@@ -51,11 +51,11 @@ export async function wifi(t, machine) {
   );
 
   for (const { ssid } of [CAFE, HOME]) {
-    t.match(await attempt(machine, ssid, 'not the password'), { state: 'failed', error: 'the password' });
+    t.fits(await attempt(machine, ssid, 'not the password'), { state: 'failed', error: /the password/ });
     await isOn(t, machine, HOME, 'a wrong password leaves the former network working');
   }
 
-  t.same(await attempt(machine, CAFE.ssid, CAFE.password), { ssid: CAFE.ssid, state: 'joined' });
+  t.strictSame(await attempt(machine, CAFE.ssid, CAFE.password), { ssid: CAFE.ssid, state: 'joined' });
   await isOn(t, machine, CAFE, 'the right one moves it');
   await machine.run(
     'systemctl stop holoseat-supplicant; rm /run/holoseat-wifi/network.conf; systemctl start holoseat-supplicant',

@@ -68,7 +68,7 @@ export async function accessibility(t, browser, gateway) {
         await goTo(page, tab);
         await card(page, title).waitFor();
         // The simulator's panel is the same beside every tab.
-        t.same(await violations(page, tab === 'Ride' ? [] : ['aside']), [], `${tab}, ${colorScheme}`);
+        t.strictSame(await violations(page, tab === 'Ride' ? [] : ['aside']), [], `${tab}, ${colorScheme}`);
         t.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= viewport.width, `${tab} fits`);
       }
     }

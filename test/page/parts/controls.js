@@ -79,7 +79,7 @@ export async function controls(t, browser) {
       await trigger.fill(typed);
       await button(editor, 'Apply').click();
       await becomes(t, () => trigger.evaluate((input) => input === document.activeElement), true);
-      t.same([await remarkOn(trigger), await trigger.inputValue()], [remark, typed]);
+      t.strictSame([await remarkOn(trigger), await trigger.inputValue()], [remark, typed]);
     }
     await trigger.fill('80');
     await button(editor, 'Save and apply').click();
@@ -88,7 +88,7 @@ export async function controls(t, browser) {
       () => remarkOn(field(editor, 'Name')),
       '"arrows" belongs to a built-in profile, which cannot be changed.',
     );
-    t.same([await trigger.inputValue(), await live()], ['80', before]);
+    t.strictSame([await trigger.inputValue(), await live()], ['80', before]);
   });
 
   t.test('a profile whose name is HTML is saved, started with and exported as text', async (t) => {
@@ -100,7 +100,7 @@ export async function controls(t, browser) {
     t.equal(await page.locator('main img').count(), 0);
 
     const { name, text } = await downloadBy(button(profiles, `Export ${HTML}`));
-    t.same([name, JSON.parse(text)], ['img-src-x-onerror-alert-1-amp.json', await live()]);
+    t.strictSame([name, JSON.parse(text)], ['img-src-x-onerror-alert-1-amp.json', await live()]);
     await button(profiles, `Delete ${HTML}`).click();
     await button(profiles, 'Really delete?').click();
     await sees(t, profiles, 'change the defaults first');
@@ -146,16 +146,16 @@ export async function controls(t, browser) {
       port: new URL(gateway.url).port,
     });
     await becomes(t, standing, [HTML, 'Yes', HTML]);
-    t.same(await typed(), ['Half done', '1x']);
+    t.strictSame(await typed(), ['Half done', '1x']);
     await gateway.api('POST', '/api/defaults', { ...(await gateway.get('/api/defaults')), profile: 'noop' });
     const starting = field(card(page, 'At start'), 'Profile').locator('option:checked');
     await becomes(t, () => starting.textContent(), 'noop');
     await page.reload();
-    t.same(await typed(), ['Half done', '1x']);
+    t.strictSame(await typed(), ['Half done', '1x']);
 
     await button(profiles, 'Edit wasd').click();
     await button(profiles, 'Drop your edits?').waitFor();
-    t.same(await typed(), ['Half done', '1x']);
+    t.strictSame(await typed(), ['Half done', '1x']);
     await field(response(1), 'From rpm').fill('10');
     await button(editor, 'Apply').click();
     await becomes(t, () => fact(profiles, 'Live now'), 'Half done');

@@ -62,7 +62,7 @@ export async function pedalKeys(t, browser) {
     await pedal(0);
     await page.clock.runFor(400);
     await field(reverse, 'Pick from a list').press('w');
-    t.same(await reverse.locator('.keycap').allInnerTexts(), ['E']);
+    t.strictSame(await reverse.locator('.keycap').allInnerTexts(), ['E']);
   });
 
   t.test('at rest the same keys type as ever', async (t) => {

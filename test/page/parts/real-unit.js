@@ -43,7 +43,7 @@ export async function realUnit(t, browser) {
     await sees(t, card(page, 'Health'), sensor.problem);
     await sees(t, page.locator('.notices'), storage.problems[0]);
     await sees(t, card(page, 'Magnet ring'), 'Pedal a few turns');
-    t.same([await card(page, 'Simulator').count(), await card(page, 'Message monitor').count()], [0, 0]);
+    t.strictSame([await card(page, 'Simulator').count(), await card(page, 'Message monitor').count()], [0, 0]);
   });
 
   t.test('a machine with no updater says so', async (t) => {

@@ -113,8 +113,8 @@ export async function ride(t, browser, gateway) {
       await card(visitor, title).waitFor();
     }
     frames.delete('get_cadence');
-    t.same([[...methods], [...frames]], [['GET'], ['subscribe']]);
-    t.same(
+    t.strictSame([[...methods], [...frames]], [['GET'], ['subscribe']]);
+    t.strictSame(
       (await watcher.settled()).filter(([name]) => name !== 'cadence'),
       [],
     );

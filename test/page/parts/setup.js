@@ -41,7 +41,7 @@ export async function setup(t, browser) {
     await button(wizard, 'Done').click();
     await button(wizard, 'Save').click();
     await sees(t, wizard, 'Calibrated and saved');
-    t.same(await gateway.get('/api/sensor'), { pulsesPerTurn: 2, invertDirection: false });
+    t.strictSame(await gateway.get('/api/sensor'), { pulsesPerTurn: 2, invertDirection: false });
   });
 
   t.test(
@@ -70,7 +70,7 @@ export async function setup(t, browser) {
     await sees(t, ring, 'Weak signal from 1 magnet');
     edges = [1, 1, 0.5, 0.6, 1, 0, 0.1, 1];
     await sees(t, ring, 'No signal from 1 magnet');
-    t.same([await ring.locator('.weak').count(), await ring.locator('.missing').count()], [2, 2]);
+    t.strictSame([await ring.locator('.weak').count(), await ring.locator('.missing').count()], [2, 2]);
     await page.unroute('**/api/sensor/ring');
     await stop();
 

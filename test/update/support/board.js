@@ -5,12 +5,12 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import t from 'tap';
 import { exchange } from '#gateway/update/http.js';
 import { layoutOf } from '#gateway/update/layout.js';
 import { readStatus } from '#gateway/update/status.js';
 import { install } from '#gateway/update/updater.js';
 import { tempFolder } from '../../support/folder.js';
+import t from '../../support/tap.js';
 import { until } from '../../support/until.js';
 import { filesOf, keys, streamOf } from './bundles.js';
 import { answerFor } from './stand-in.js';
