@@ -3,25 +3,27 @@ import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ciao, { type CiaoService, type Responder } from '@homebridge/ciao';
 import type { AccessMode } from '../access/rules.js';
-import { hostNameFor, SERVICE_TYPE } from '../protocol/discovery.js';
+import { hostNameFor, isWildcard, SERVICE_TYPE } from '../protocol/discovery.js';
 import { messageOf } from '../protocol/errors.js';
 import { DEVICE_NAME, SOFTWARE_VERSION } from '../protocol/version.js';
+import { ipv6ToPublish, shareHostName } from './shared-host-name.js';
 import { SOCKET_IO_PATH } from './socket-io.js';
 import type { Identity } from './thread/contract.js';
 
 const LOOK_EVERY_MS = 3000;
 const GOODBYE_LIMIT_MS = 1500;
 
-const isWildcard = (address: string): boolean => address === '0.0.0.0' || address === '::';
+type Interface = [name: string, addresses: string[]];
 
-/** The interfaces that the server listens on and that can carry IPv4 multicast, with their addresses. */
-function interfacesFor(address: string): [name: string, addresses: string[]][] {
-  return Object.entries(networkInterfaces()).flatMap(([name, infos = []]) => {
-    const usable = infos.some((info) => info.family === 'IPv4' && !info.internal);
-    const addresses = infos
-      .filter((info) => address !== '0.0.0.0' || info.family === 'IPv4')
-      .map((info) => info.address);
-    return usable && (isWildcard(address) || addresses.includes(address)) ? [[name, addresses]] : [];
+/** The interfaces that the server listens on and that can carry IPv4 multicast, with the addresses to publish. */
+function interfacesFor(bound: string): Interface[] {
+  return Object.entries(networkInterfaces()).flatMap(([name, infos = []]): Interface[] => {
+    const ipv4 = infos.filter((info) => info.family === 'IPv4' && !info.internal);
+    const addresses = [
+      ...(isWildcard(bound) ? ipv4 : infos.filter((info) => info.address === bound)),
+      ...(bound === '::' ? ipv6ToPublish(infos) : []),
+    ].map((info) => info.address);
+    return ipv4.length > 0 && addresses.length > 0 ? [[name, addresses]] : [];
   });
 }
 
@@ -65,7 +67,7 @@ export class Advertiser {
         const wanted = JSON.stringify([interfaces, this.identity]);
         if (wanted === this.advertised) return;
         await this.withdraw();
-        if (interfaces.length > 0 && this.timer) this.publish(interfaces.map(([name]) => name));
+        if (interfaces.length > 0 && this.timer) this.publish(interfaces);
         this.advertised = wanted;
       })
       .catch((error: unknown) => console.error(`mDNS: ${messageOf(error)}`));
@@ -78,18 +80,17 @@ export class Advertiser {
     await Promise.race([responder?.shutdown().catch(() => {}), sleep(GOODBYE_LIMIT_MS)]);
   }
 
-  private publish(interfaces: string[]): void {
+  private publish(interfaces: Interface[]): void {
     const { bound, access, onNamed } = this.parts;
     const { identity } = this;
     const name = identity.number > 1 ? `${DEVICE_NAME} ${identity.number}` : DEVICE_NAME;
-    const responder = (this.responder = ciao.getResponder({ interface: [...interfaces] }));
+    const responder = (this.responder = ciao.getResponder({ interface: interfaces.map(([name]) => name) }));
     const service: CiaoService = responder.createService({
       name,
       hostname: hostNameFor(identity.number),
       type: SERVICE_TYPE,
       port: bound.port,
-      restrictedAddresses: isWildcard(bound.address) ? interfaces : [bound.address],
-      disabledIpv6: bound.family === 'IPv4',
+      restrictedAddresses: interfaces.flatMap(([, addresses]) => addresses),
       txt: {
         txtvers: 1,
         id: identity.id,
@@ -101,6 +102,7 @@ export class Advertiser {
         access,
       },
     });
+    shareHostName(responder, service, interfaces.length);
     // ciao settles a clash with "holoseat-(2)", which is no valid host name: stop it before it is announced.
     service.on('hostname-change', () => {
       service.destroy().catch(() => {});
