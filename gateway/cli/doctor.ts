@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { localCallTo } from '../access/local-call.js';
 import { isLoopback } from '../access/visitor.js';
 import { CadenceEngine } from '../cadence/engine.js';
 import { lanAddresses } from '../client/discover.js';
@@ -8,8 +9,10 @@ import { healthOf, USB_PROBLEMS } from '../controller/health.js';
 import { coprocessorFor, sensorFor } from '../hardware.js';
 import type { Options } from '../options.js';
 import type { Health } from '../protocol/commands/unit.js';
-import { httpUrl } from '../protocol/discovery.js';
+import { httpUrl, isWildcard } from '../protocol/discovery.js';
 import { HoloseatError, messageOf } from '../protocol/errors.js';
+import { isObject } from '../protocol/validate.js';
+import { exchange } from '../update/http.js';
 import { readOptions } from './serve-options.js';
 
 const INSTALLED_CONFIG = '/etc/holoseat/config.json';
@@ -21,8 +24,19 @@ running, and otherwise tries the hardware itself: pedal while it does. Give it t
 Without --config it reads ${INSTALLED_CONFIG}, where that exists.`;
 
 const PROBE_MS = 2000;
+const ANSWER_MS = 10_000;
 
 type Finding = [verdict: 'ok' | 'note' | 'FAIL', part: string, text: string];
+
+/** Asks as a trusted caller where that can be done. Any other gateway is asked, and explains itself, as to a guest. */
+async function askGateway(url: string, { host, port }: Options): Promise<Health> {
+  const answer = await localCallTo(host)
+    .then((call) =>
+      exchange({ ...call, port: String(port), path: '/api/health', signal: AbortSignal.timeout(ANSWER_MS) }),
+    )
+    .catch(() => undefined);
+  return isObject(answer?.body) && 'sensor' in answer.body ? (answer.body as Health) : request({ url }, 'get_health');
+}
 
 async function probeHardware(options: Options): Promise<Health> {
   const sensor = sensorFor(options);
@@ -70,7 +84,7 @@ function linkFindings({ state, problem, firmwareVersion, linkVersion, usb, count
 }
 
 function reachFinding({ host }: Options): Finding {
-  const addresses = lanAddresses();
+  const addresses = isWildcard(host) ? lanAddresses() : [host];
   if (isLoopback(host) || host === 'localhost')
     return ['note', 'network', 'this machine only; --host 0.0.0.0 serves the LAN'];
   if (addresses.length === 0) return ['FAIL', 'network', 'there is no LAN address; connect Wi-Fi or a cable'];
@@ -79,9 +93,9 @@ function reachFinding({ host }: Options): Finding {
 
 export async function run(args: string[]): Promise<void> {
   const options = readOptions(args, USAGE, existsSync(INSTALLED_CONFIG) ? INSTALLED_CONFIG : undefined);
-  const url = httpUrl(['0.0.0.0', '::'].includes(options.host) ? '127.0.0.1' : options.host, options.port);
+  const url = httpUrl(isWildcard(options.host) ? '127.0.0.1' : options.host, options.port);
   let gateway: Finding = ['ok', 'gateway', `answers at ${url}`];
-  const health = await request({ url }, 'get_health').catch((error: unknown) => {
+  const health = await askGateway(url, options).catch((error: unknown) => {
     // Either way a gateway should be answering, and the hardware is not this command's to open.
     if (options.simulate || (error instanceof HoloseatError && error.code !== 'unavailable')) throw error;
     gateway = ['note', 'gateway', `${messageOf(error)}; start it with holoseat serve`];
