@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
+import { accessModeSchema } from './protocol/commands/pairing.js';
 import { pulsesPerTurnSchema } from './protocol/commands/sensor.js';
 import { lenient, looseBoolean, lowerCase, wholeNumber } from './protocol/validate.js';
 import { isPinName } from './sensor/pins.js';
@@ -35,7 +36,7 @@ export const optionsSchema = z.partial(
     pulsesPerTurn: number(pulsesPerTurnSchema),
     invertDirection: looseBoolean,
     hspPort: text,
-    access: lenient(lowerCase, z.enum(['guarded', 'paired'])),
+    access: accessModeSchema,
     hostNames: z.array(text),
     debug: looseBoolean,
   }),
@@ -48,6 +49,8 @@ export interface Options extends Required<Omit<GivenOptions, 'feather' | 'hspPor
   /** A path, `none`, or undefined for the simulator's. */
   feather: string | undefined;
   hspPort?: string;
+  /** `access` came from the flag, which wins over the rider's stored choice. The config file's does not. */
+  accessFixed?: boolean;
   /** The rider's stored calibration lies between these two. */
   sensor: { initial: Required<SensorOptions>; fromFlags: SensorOptions };
 }
@@ -70,6 +73,7 @@ export function resolveOptions(file: GivenOptions, flags: GivenOptions): Options
     hostNames: [],
     debug: false,
     ...given,
+    ...(flags.access && { accessFixed: true }),
     simulate,
     // A rider that pedals by itself reaches a real PC only when the command line asks for it.
     feather: simulate ? flags.feather : (given.feather ?? '/dev/ttyS1'),

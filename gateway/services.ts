@@ -1,4 +1,5 @@
 // Wires what pedalling does not wait for: the commands, their carriers, and steering.
+import { AccessSettings } from './controller/access.js';
 import { Dispatcher } from './controller/dispatcher.js';
 import { liveHandlers } from './controller/handlers/live.js';
 import { pairingHandlers } from './controller/handlers/pairing.js';
@@ -7,7 +8,7 @@ import { sensorHandlers, type SensorParts } from './controller/handlers/sensor.j
 import { storedHandlers } from './controller/handlers/stored.js';
 import { unitHandlers } from './controller/handlers/unit.js';
 import { healthOf, logProblems } from './controller/health.js';
-import { PairingDesk, PAIRINGS } from './controller/pairing.js';
+import { PairingDesk } from './controller/pairing.js';
 import type { Profiles } from './controller/profiles.js';
 import type { LiveSettings } from './controller/settings.js';
 import type { Coprocessor } from './hid/coprocessor.js';
@@ -44,11 +45,11 @@ export interface Services {
 export async function startServices(parts: Parts): Promise<Services> {
   const { options, bus, storage, controller, sensor, coprocessor, simulator, log } = parts;
   const dispatcher = new Dispatcher(options.debug ? bus : undefined);
-  const pairings = storage.open(PAIRINGS);
-  const desk = new PairingDesk(pairings, (waiting) => controller.setBlinking(waiting));
+  const access = new AccessSettings(storage, options, bus);
+  const desk = new PairingDesk(access.trusted, (waiting) => controller.setBlinking(waiting));
   controller.claimsHold = () => desk.hold();
   const program = new URL('./network-thread.js', import.meta.url);
-  const network = new NetworkSupervisor({ ...parts, program, dispatcher, pairings, identity: storage.open(IDENTITY) });
+  const network = new NetworkSupervisor({ ...parts, program, dispatcher, access, identity: storage.open(IDENTITY) });
   const steering = await startSteering({ ...parts, dispatcher }, simulator?.steering);
   const health = (): Health =>
     healthOf({
@@ -66,7 +67,7 @@ export async function startServices(parts: Parts): Promise<Services> {
     ...responseHandlers(parts.settings),
     ...storedHandlers(parts.profiles, parts.settings),
     ...sensorHandlers(parts),
-    ...pairingHandlers(desk, pairings),
+    ...pairingHandlers(desk, access),
     ...unitHandlers({ ...parts, dispatcher, health, debug: options.debug }),
     ...updateHandlers,
     ...wifiHandlers(),

@@ -4,6 +4,15 @@ import { RateLimit } from './rate-limit.js';
 import { authorize, type AccessMode, type Role } from './rules.js';
 import { hostNameOf, isLoopback, type Visitor } from './visitor.js';
 
+/** All that decides a visitor's role. */
+export interface AccessPolicy {
+  mode: AccessMode;
+  trustedHashes: readonly string[];
+  guestHashes: readonly string[];
+  /** The simulator's rule: a game under development on localhost is a guest without pairing. */
+  welcomesLocalPages: boolean;
+}
+
 /** Where every network carrier asks whether a request may go on. */
 export class Gate {
   private readonly reads = new RateLimit({ burst: 300, perSecond: 100 });
@@ -11,8 +20,7 @@ export class Gate {
 
   /** `ownNames` are the unit's host names, in lower case. */
   constructor(
-    private readonly mode: AccessMode,
-    public tokenHashes: readonly string[],
+    public policy: AccessPolicy,
     private readonly ownNames: () => readonly string[],
   ) {}
 
@@ -26,12 +34,16 @@ export class Gate {
     );
   }
 
-  /** Asked afresh for every request, so that revoking a token acts on open connections too. */
-  roleOf({ address, foreign, tokenHash }: Visitor): Role {
-    if (tokenHash !== undefined && this.tokenHashes.includes(tokenHash)) return 'trusted';
-    if (foreign) return 'stranger';
-    if (isLoopback(address)) return 'trusted';
-    return this.mode === 'guarded' ? 'guest' : 'stranger';
+  /** Asked afresh for every request, so that a change of policy acts on open connections too. */
+  roleOf({ address, foreign, localPage, tokenHash = '' }: Visitor): Role {
+    const { mode, trustedHashes, guestHashes, welcomesLocalPages } = this.policy;
+    if (tokenHash && trustedHashes.includes(tokenHash)) return 'trusted';
+    // Even on loopback, so that a game meets the same rules on its developer's PC as on a unit.
+    if (tokenHash && guestHashes.includes(tokenHash)) return 'guest';
+    const byAddress = isLoopback(address) ? 'trusted' : mode === 'guarded' ? 'guest' : 'stranger';
+    if (!foreign) return byAddress;
+    // Any program can claim an Origin, so claiming one never gives more than the address alone would.
+    return welcomesLocalPages && localPage && byAddress !== 'stranger' ? 'guest' : 'stranger';
   }
 
   /** Gives the visitor's role, or throws the refusal. */

@@ -7,6 +7,8 @@ export interface Visitor {
   address: string;
   /** Sent by a page of another origin. */
   foreign: boolean;
+  /** Sent by a page that the browser's own machine serves, on any port. */
+  localPage: boolean;
   tokenHash: string | undefined;
 }
 
@@ -17,6 +19,8 @@ export function hostNameOf(header: string): string | undefined {
   const name = header.toLowerCase().replace(/:\d*$/, '');
   return isIP(name.replace(/^\[(.*)\]$/, '$1')) ? undefined : name.replace(/\.$/, '');
 }
+
+const LOCAL_ORIGIN = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
 
 function isForeign({ headers }: IncomingMessage): boolean {
   if (headers.origin === undefined) {
@@ -34,6 +38,7 @@ export function visitorOf(request: IncomingMessage, token?: unknown): Visitor {
   return {
     address: request.socket.remoteAddress ?? '',
     foreign: isForeign(request),
+    localPage: LOCAL_ORIGIN.test(request.headers.origin ?? ''),
     tokenHash: given && hashOf(given),
   };
 }

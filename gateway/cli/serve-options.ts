@@ -20,7 +20,8 @@ const FLAGS_HELP = `
   --invert-direction     direction low is forward
   --hsp-port PATH        speak the serial protocol on this port
   --access guarded|paired
-                         what unpaired callers may do: safe changes, or nothing (guarded)
+                         what unpaired callers may do: safe changes, or nothing
+                         (as chosen on the page, else guarded)
   --debug                allow /api/debug/serial and the message monitor`;
 
 const string = { type: 'string' } as const;

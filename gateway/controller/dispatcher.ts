@@ -9,6 +9,11 @@ export interface Caller {
   role: Role;
   /** Its signal, which Node makes only when asked for, aborts when the caller has gone away. */
   request?: { readonly signal: AbortSignal };
+  /**
+   * One signal for all commands of a lasting connection, aborted when that ends, which may be before a command runs.
+   * REST has none. Read it only to use it: from then on a network peer is probed, and dropped if it falls silent.
+   */
+  readonly connection?: AbortSignal;
 }
 
 export type Handlers = {

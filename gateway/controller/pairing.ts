@@ -22,13 +22,14 @@ export class PairingDesk {
     private readonly onWaiting: (waiting: boolean) => void,
   ) {}
 
-  async request(name: string, signal?: AbortSignal): Promise<{ token: string; id: string }> {
+  /** The store that a token is kept in decides its rights. */
+  async request(name: string, signal?: AbortSignal, store = this.store): Promise<{ token: string; id: string }> {
     signal?.throwIfAborted();
     await this.waitForHold(signal);
     const token = newToken();
     const tokenSha256 = hashOf(token);
     const id = tokenSha256.slice(0, 12);
-    await this.store.update((all) => [...all, { id, name, tokenSha256 }]);
+    await store.update((all) => [...all, { id, name, tokenSha256 }]);
     return { token, id };
   }
 

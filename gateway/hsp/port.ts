@@ -12,7 +12,9 @@ export function serveHsp(
   { dispatcher, bus, log }: { dispatcher: Dispatcher; bus: Bus; log: (line: string) => void },
 ): () => Promise<void> {
   let conversation: Conversation | undefined;
+  let lifetime: AbortController | undefined;
   const end = (): void => {
+    lifetime?.abort();
     conversation?.end();
     conversation = undefined;
   };
@@ -20,8 +22,9 @@ export function serveHsp(
     (onLost) => serialPort(path, HSP_BAUD)({ onData: (bytes) => void conversation?.receive(bytes), onLost }),
     {
       onOpen(port) {
+        const { signal } = (lifetime = new AbortController());
         conversation = new Conversation(
-          (name, data) => dispatcher.run(name, data, { role: 'trusted' }),
+          (name, data) => dispatcher.run(name, data, { role: 'trusted', connection: signal }),
           (bytes) => port.write(bytes),
         );
       },

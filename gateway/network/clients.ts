@@ -14,25 +14,44 @@ export const MAX_CLIENTS = 64;
 /** Above the limit for a message, so that one somewhat too long gets a clear refusal rather than a closed socket. */
 export const MAX_FRAME_BYTES = 8 * MAX_MESSAGE_BYTES;
 
+const PROBE_EVERY_MS = 1000;
+/** Probes are counted, not seconds, so that a stall of the gateway itself drops no one. */
+const MAX_UNANSWERED_PROBES = 5;
+
 export const tooManyClients = (): HoloseatError =>
   new HoloseatError('unavailable', `the limit of ${MAX_CLIENTS} clients is reached; close one first`);
 
 export interface Peer extends Wire {
   id: string;
   visitor: Visitor;
+  /** Sends something that the peer's library answers by itself. */
+  probe(): void;
   close(): void;
+  /** Closes without waiting for the peer, which sees a lost connection. */
+  terminate(): void;
 }
 
 /** What a carrier tells about one of its clients. */
 export interface Connection {
   receive(message: unknown): void;
+  /** The peer gave some other sign of life. */
+  heard(): void;
   drained(): void;
   closed(): void;
 }
 
+interface Client {
+  session: Session;
+  greeted: boolean;
+  unansweredProbes: number;
+  prober?: NodeJS.Timeout;
+  /** For each request that waits, the way to withdraw it. */
+  pending: Set<() => void>;
+}
+
 /** The connected clients of Socket.io and /ws together. */
 export class Clients {
-  private readonly all = new Map<Peer, { session: Session; greeted: boolean }>();
+  private readonly all = new Map<Peer, Client>();
 
   constructor(
     private readonly gate: Gate,
@@ -51,10 +70,11 @@ export class Clients {
     const run: Run = async (name, data) => {
       const role = this.gate.admit(peer.visitor, COMMANDS[name].access);
       let withdraw = (): void => {};
-      const result = this.controller.run(name, data, role, (how) => pending.add((withdraw = how)));
+      const result = this.controller.run(name, data, role, (how) => pending.add((withdraw = how)), peer.id);
       return result.finally(() => pending.delete(withdraw));
     };
-    const client = { session: new Session(run, (message) => outbox.send(message), peer.id), greeted: false };
+    const session = new Session(run, (message) => outbox.send(message), peer.id);
+    const client: Client = { session, greeted: false, unansweredProbes: 0, pending };
     // Handshakes that were admitted together may have filled the last place.
     if (this.all.size >= MAX_CLIENTS) this.dismiss(peer, client.session, tooManyClients());
     else {
@@ -63,14 +83,25 @@ export class Clients {
     }
     return {
       receive: (message) => {
+        client.unansweredProbes = 0;
         if (this.all.has(peer)) void client.session.receive(message);
       },
+      heard: () => (client.unansweredProbes = 0),
       drained: () => outbox.flush(),
-      closed: () => {
-        this.all.delete(peer);
-        for (const withdraw of pending) withdraw();
-      },
+      closed: () => this.remove(peer),
     };
+  }
+
+  /** Drops this client once it falls silent. Others are not probed, so that a game may rest in a debugger. */
+  watch(id: string): void {
+    for (const [peer, client] of this.all) {
+      if (peer.id !== id) continue;
+      client.prober ??= setInterval(() => {
+        if (client.unansweredProbes++ < MAX_UNANSWERED_PROBES) return peer.probe();
+        this.remove(peer);
+        peer.terminate();
+      }, PROBE_EVERY_MS);
+    }
   }
 
   broadcast(event: GatewayEvent): void {
@@ -82,7 +113,7 @@ export class Clients {
     }
   }
 
-  /** Drops the clients that a revoked token leaves with no right to read. */
+  /** Drops the clients that a change of policy leaves with no right to read. */
   review(): void {
     for (const [peer, { session }] of this.all) {
       try {
@@ -93,8 +124,17 @@ export class Clients {
     }
   }
 
-  private dismiss(peer: Peer, session: Session, refusal: unknown): void {
+  private remove(peer: Peer): void {
+    const client = this.all.get(peer);
+    if (!client) return;
     this.all.delete(peer);
+    clearInterval(client.prober);
+    for (const withdraw of client.pending) withdraw();
+    this.controller.tell({ kind: 'closed', connectionId: peer.id });
+  }
+
+  private dismiss(peer: Peer, session: Session, refusal: unknown): void {
+    this.remove(peer);
     session.refuse(refusal);
     peer.close();
   }

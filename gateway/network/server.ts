@@ -38,13 +38,14 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   const machine = hostname();
   const fixedNames = [machine, `${machine}.local`, setup.host, ...setup.hostNames].map((name) => name.toLowerCase());
   let { identity } = setup;
-  const gate = new Gate(setup.access, setup.tokenHashes, () => [hostNameFor(identity.number), ...fixedNames]);
+  const gate = new Gate(setup.policy, () => [hostNameFor(identity.number), ...fixedNames]);
   const clients = new Clients(gate, controller);
   const stopped = new Promise<void>((resolve) => {
     controller.listen((notice) => {
       if (notice.kind === 'event') return clients.broadcast(notice.event);
       if (notice.kind === 'stop') return resolve();
-      gate.tokenHashes = notice.tokenHashes;
+      if (notice.kind === 'watch') return clients.watch(notice.connectionId);
+      gate.policy = notice.policy;
       clients.review();
     });
   });
@@ -63,7 +64,7 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
     const { Advertiser } = await import('./advertiser.js');
     advertiser = new Advertiser({
       bound,
-      access: setup.access,
+      access: gate.policy.mode,
       identity,
       onNamed: (named) => controller.tell({ kind: 'named', identity: (identity = named) }),
     });

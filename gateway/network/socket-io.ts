@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server as HttpServer } from 'node:http';
 import { Server, type Socket } from 'socket.io';
+import type { WebSocket } from 'ws';
 import type { Gate } from '../access/gate.js';
 import { visitorOf, type Visitor } from '../access/visitor.js';
 import { messageOf } from '../protocol/errors.js';
@@ -12,6 +13,27 @@ const MAX_HANDSHAKES = MAX_CLIENTS + 16;
 const HANDSHAKE_MS = 5000;
 const MAX_UNSENT_PACKETS = 64;
 
+type Engine = Socket['conn'];
+
+/** Engine.io keeps to itself the WebSocket under a connection. One that polls has none. */
+const webSocketOf = ({ transport }: Engine): WebSocket | undefined =>
+  transport.name === 'websocket' ? (transport as unknown as { socket: WebSocket }).socket : undefined;
+
+/** Engine.io's own heartbeat takes 45 s, is the same for all, and in version 2 is the client's to send. */
+function probe(engine: Engine, onAnswer: () => void): void {
+  const webSocket = webSocketOf(engine);
+  if (webSocket) return webSocket.off('pong', onAnswer).once('pong', onAnswer).ping();
+  // An empty packet ends the waiting poll, and a live client then polls again.
+  engine.transport.off('ready', onAnswer).once('ready', onAnswer);
+  (engine as unknown as { sendPacket(type: 'noop'): void }).sendPacket('noop');
+}
+
+function terminate(engine: Engine): void {
+  const webSocket = webSocketOf(engine);
+  engine.close(true);
+  webSocket?.terminate();
+}
+
 function serve(socket: Socket, visitor: Visitor, clients: Clients): void {
   let unsent = 0;
   const connection = clients.add({
@@ -19,8 +41,11 @@ function serve(socket: Socket, visitor: Visitor, clients: Clients): void {
     visitor,
     write: ({ event_name, data }) => socket.emit(event_name, data),
     congested: () => unsent >= MAX_UNSENT_PACKETS,
+    probe: () => probe(socket.conn, onAnswer),
     close: () => socket.disconnect(true),
+    terminate: () => terminate(socket.conn),
   });
+  const onAnswer = (): void => connection.heard();
   const onPacket = (): number => unsent++;
   const onDrain = (): void => {
     unsent = 0;

@@ -33,9 +33,12 @@ export async function addWebSocket(app: FastifyInstance, clients: Clients): Prom
       visitor: visitorAt(request),
       write: (message) => socket.send(JSON.stringify(message), () => connection.drained()),
       congested: () => socket.bufferedAmount > MAX_UNSENT_BYTES,
+      probe: () => socket.ping(),
       close: () => socket.close(1008),
+      terminate: () => socket.terminate(),
     });
     socket.on('message', (frame: Buffer) => connection.receive(frame.toString()));
+    socket.on('pong', () => connection.heard());
     socket.on('close', () => connection.closed());
   });
 }

@@ -1,4 +1,5 @@
-import type { AccessMode, Role } from '../../access/rules.js';
+import type { AccessPolicy } from '../../access/gate.js';
+import type { Role } from '../../access/rules.js';
 import type { CommandName } from '../../protocol/commands/index.js';
 import type { Refusal } from '../../protocol/errors.js';
 import type { GatewayEvent } from '../../protocol/events.js';
@@ -13,22 +14,24 @@ export interface Identity {
 export interface NetworkSetup {
   host: string;
   port: number;
-  access: AccessMode;
   hostNames: readonly string[];
   identity: Identity;
-  tokenHashes: readonly string[];
+  policy: AccessPolicy;
 }
 
 export type ToNetwork =
   | { kind: 'result'; id: number; result: unknown }
   | { kind: 'refusal'; id: number; refusal: Refusal }
   | { kind: 'event'; event: GatewayEvent }
-  | { kind: 'tokens'; tokenHashes: readonly string[] }
+  | { kind: 'policy'; policy: AccessPolicy }
+  /** Something lasts only as long as this connection, so its peer's death must be noticed soon. */
+  | { kind: 'watch'; connectionId: string }
   | { kind: 'stop' };
 
 export type ToController =
   /** The data goes as text: cloning a deeply nested value can fail on arrival, which would leave it unanswered. */
-  | { kind: 'run'; id: number; name: CommandName; json: string; role: Role }
+  | { kind: 'run'; id: number; name: CommandName; json: string; role: Role; connectionId?: string }
   | { kind: 'abort'; id: number }
+  | { kind: 'closed'; connectionId: string }
   | { kind: 'listening'; port: number }
   | { kind: 'named'; identity: Identity };

@@ -41,20 +41,32 @@ export class RemoteController {
     return shared as Promise<Output<N>>;
   }
 
-  run<N extends CommandName>(name: N, data: unknown, role: Role, onGone?: OnGone): Promise<Output<N>> {
+  run<N extends CommandName>(
+    name: N,
+    data: unknown,
+    role: Role,
+    onGone?: OnGone,
+    connectionId?: string,
+  ): Promise<Output<N>> {
     // A read that comes after this may depend on it.
     this.sharedReads.clear();
-    return this.ask(name, data, role, onGone);
+    return this.ask(name, data, role, onGone, connectionId);
   }
 
-  private ask<N extends CommandName>(name: N, data: unknown, role: Role, onGone?: OnGone): Promise<Output<N>> {
+  private ask<N extends CommandName>(
+    name: N,
+    data: unknown,
+    role: Role,
+    onGone?: OnGone,
+    connectionId?: string,
+  ): Promise<Output<N>> {
     return new Promise((resolve, reject) => {
       if (this.unanswered.size >= MAX_UNANSWERED) {
         throw new HoloseatError('too_many', 'too many requests at once; slow down', { retryAfterS: 1 });
       }
       const id = ++this.lastId;
       try {
-        this.tell({ kind: 'run', id, name, json: JSON.stringify(data ?? {}), role });
+        this.tell({ kind: 'run', id, name, json: JSON.stringify(data ?? {}), role, connectionId });
       } catch {
         throw new HoloseatError('invalid', 'data is nested too deeply');
       }

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
+import type { AccessSettings } from '../../controller/access.js';
 import type { Bus } from '../../controller/bus.js';
 import type { Dispatcher } from '../../controller/dispatcher.js';
-import type { Pairing } from '../../controller/pairing.js';
 import { httpUrl } from '../../protocol/discovery.js';
 import { messageOf } from '../../protocol/errors.js';
 import type { Store } from '../../storage/store.js';
@@ -28,8 +28,8 @@ interface Parts {
   program: URL;
   dispatcher: Dispatcher;
   bus: Bus;
-  options: Pick<NetworkSetup, 'host' | 'port' | 'access' | 'hostNames'>;
-  pairings: Store<Pairing[]>;
+  options: Pick<NetworkSetup, 'host' | 'port' | 'hostNames'>;
+  access: AccessSettings;
   identity: Store<Identity | null>;
   log: (line: string) => void;
 }
@@ -49,10 +49,10 @@ export class NetworkSupervisor {
 
   /** Gives the address. Only a first start that fails is an error: that is a mistake in the options. */
   async start(): Promise<string> {
-    const { bus, pairings, options } = this.parts;
+    const { bus, access, options } = this.parts;
     setFlagsFromString(V8_FLAGS);
     bus.listen((event) => this.send({ kind: 'event', event }));
-    pairings.listeners.add(() => this.send({ kind: 'tokens', tokenHashes: this.tokenHashes }));
+    access.listen(() => this.send({ kind: 'policy', policy: access.policy }));
     return httpUrl(options.host, await new Promise((resolve, reject) => this.spawn(resolve, reject)));
   }
 
@@ -63,10 +63,6 @@ export class NetworkSupervisor {
     if (!worker) return;
     this.send({ kind: 'stop' });
     await once(worker, 'exit', { signal: AbortSignal.timeout(STOP_LIMIT_MS) }).catch(() => worker.terminate());
-  }
-
-  private get tokenHashes(): string[] {
-    return this.parts.pairings.value.map((pairing) => pairing.tokenSha256);
   }
 
   private send(message: ToNetwork): void {
@@ -81,13 +77,13 @@ export class NetworkSupervisor {
   }
 
   private spawn(onListening: (port: number) => void, onFailure: (error: Error) => void): void {
-    const { program, options, log } = this.parts;
+    const { program, options, access, log } = this.parts;
     const identity = (this.identity ??= this.parts.identity.value ?? newIdentity());
     const workerData: NetworkSetup = {
       ...options,
       port: this.port ?? options.port,
       identity,
-      tokenHashes: this.tokenHashes,
+      policy: access.policy,
     };
     const worker = (this.worker = new Worker(program, { workerData, resourceLimits: HEAP_LIMITS }));
     const requests = new Requests(this.parts.dispatcher, (answer) => worker.postMessage(answer));
@@ -96,6 +92,7 @@ export class NetworkSupervisor {
     worker.on('message', (message: ToController) => {
       if (message.kind === 'run') requests.take(message);
       else if (message.kind === 'abort') requests.abort(message.id);
+      else if (message.kind === 'closed') requests.close(message.connectionId);
       else if (message.kind === 'named') this.keep(message.identity);
       else {
         this.restartMs = FIRST_RESTART_MS;
