@@ -71,7 +71,11 @@ export async function createHttp(gate: Gate): Promise<FastifyInstance> {
     done();
   });
   // Any page may ask, and may read its refusal: the gate, not the browser, decides what it gets.
-  await app.register(cors, { methods: 'GET,PUT,POST,DELETE', exposedHeaders: 'Retry-After', maxAge: 600 });
+  await app.register(cors, {
+    methods: 'GET,PUT,POST,DELETE',
+    exposedHeaders: 'Retry-After,Holoseat-Id,Holoseat-Host',
+    maxAge: 600,
+  });
   app.addHook('onRequest', (request, _, done) => {
     const level = request.is404 ? 'open' : (request.routeOptions.config.access ?? 'trusted');
     request.role = gate.admit(visitorOf(request.raw), level);

@@ -8,6 +8,7 @@ import { errnoOf, messageOf } from '../protocol/errors.js';
 import type { Advertiser } from './advertiser.js';
 import { Clients } from './clients.js';
 import { createHttp } from './http.js';
+import { addIdentityHeaders } from './identity-headers.js';
 import { addPage } from './page.js';
 import { addRest } from './rest.js';
 import { attachSocketIo } from './socket-io.js';
@@ -51,6 +52,7 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   });
 
   const app = await createHttp(gate);
+  addIdentityHeaders(app, () => identity);
   await addWebSocket(app, clients);
   addRest(app, controller);
   await addUpdateUpload(app);
