@@ -1,5 +1,7 @@
 # Builds build/holoseat.elf and build/holoseat.hex for the Adafruit Feather 32u4. See docs/firmware.md.
 
+.DEFAULT_GOAL := build/holoseat.hex
+
 ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 USB_VID ?= 0x239A
 USB_PID ?= 0x800C
@@ -13,6 +15,8 @@ ifneq ($(MAKECMDGOALS),clean)
 ifeq ($(and $(shell command -v avr-g++),$(wildcard $(CORE)/USBCore.cpp)),)
 $(error avr-g++ or the Arduino core is missing. Run: sudo apt-get install gcc-avr avr-libc arduino-core-avr)
 endif
+is_id = $(shell echo '$(1)' | grep -Ex '0[xX][0-9a-fA-F]{1,4}|[1-9][0-9]{0,4}')
+$(foreach id,USB_VID USB_PID,$(if $(call is_id,$($(id))),,$(error $(id) is "$($(id))". Write it like 0x800C)))
 endif
 
 # The Feather has the Leonardo's pin map, at half its clock.
@@ -50,12 +54,13 @@ build/core/%.c.o: $(CORE)/%.c build/flags
 build/core/%.cpp.o: $(CORE)/%.cpp build/flags
 	$(CXX) $(FLAGS) -c -o $@ $<
 
-# Rewritten only when a setting changes, so that another USB id rebuilds everything.
+# Rewritten only when it changes, so that another USB id, compiler or set of sources rebuilds everything.
+SETTINGS = $(ARDUINO) $(BOARD) $(OURS) $(shell avr-gcc -dumpversion)
 build/flags: always
 	mkdir -p build/core
-	echo $(ARDUINO) $(BOARD) | cmp -s - $@ || echo $(ARDUINO) $(BOARD) >$@
+	echo $(SETTINGS) | cmp -s - $@ || echo $(SETTINGS) >$@
 
 clean:
 	rm -rf build
 
--include $(wildcard build/*.d)
+-include $(wildcard build/*.d build/core/*.d)

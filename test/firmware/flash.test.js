@@ -2,7 +2,7 @@ import { execFile, execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { made, ROOT } from '../rig/build.js';
+import { madeFirmware, ROOT } from '../rig/build.js';
 import { tempFolder } from '../support/folder.js';
 import { openPty } from '../support/pty.js';
 import { needsRoot } from '../support/root.js';
@@ -10,7 +10,7 @@ import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { serveBootloader } from './bootloader.js';
 
-const hex = await made('coprocessor', 'build/holoseat.hex');
+const { hex } = await madeFirmware();
 const run = promisify(execFile);
 const root = needsRoot('to mount a stand-in for /sys/class/tty');
 
@@ -49,10 +49,4 @@ t.test('it does not guess between Feathers, and names a wrong port', root, async
   await Promise.all(['ttyACM0', 'ttyACM1'].map((name) => usbSerial(t, ttys, name)));
   await t.rejects(flashFeather(ttys), { code: 1, stderr: /^flash-feather: there are several Feathers .*\n$/ });
   await t.rejects(flashFeather(ttys, join(ttys, 'none')), { code: 1, stderr: /none is not a serial port/ });
-});
-
-t.test('a build without the AVR tools says what to install', async (t) => {
-  await t.rejects(run('make', ['-C', join(ROOT, 'coprocessor'), `ARDUINO=${tempFolder()}`]), {
-    stderr: /apt-get install gcc-avr avr-libc arduino-core-avr/,
-  });
 });

@@ -16,3 +16,10 @@ export async function made(folder, target) {
   await promisify(execFile)('flock', ['Makefile', 'make', '--jobs=2', target], { cwd });
   return join(cwd, target);
 }
+
+/** Builds the firmware as `npm run firmware` does: with no target named, so that tests run what a maker gets. */
+export async function madeFirmware() {
+  const cwd = join(ROOT, 'coprocessor');
+  await promisify(execFile)('flock', ['Makefile', 'make', '--jobs=2'], { cwd });
+  return { elf: join(cwd, 'build/holoseat.elf'), hex: join(cwd, 'build/holoseat.hex') };
+}

@@ -1,7 +1,6 @@
 // @ts-check
 import { EventEmitter } from 'node:events';
-import { join } from 'node:path';
-import { made, ROOT } from './build.js';
+import { made, madeFirmware } from './build.js';
 import { Pc } from './pc.js';
 import { startProgram } from './program.js';
 
@@ -100,8 +99,8 @@ export class Feather extends EventEmitter {
  *   `run`, and frames go through `sendToFeather` and the `uart` event.
  */
 export async function startFeather({ paced = true } = {}) {
-  const [harness] = await Promise.all([made('test/rig', 'build/feather'), made('coprocessor', 'build/holoseat.hex')]);
-  const feather = new Feather(harness, join(ROOT, 'coprocessor/build/holoseat.elf'), paced);
+  const [harness, { elf }] = await Promise.all([made('test/rig', 'build/feather'), madeFirmware()]);
+  const feather = new Feather(harness, elf, paced);
   await feather.run(BOOT_MS);
   return feather;
 }
