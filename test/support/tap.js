@@ -1,5 +1,5 @@
 // tap, with a partial match that can fail. Its own take 'disconnected' for 'connected', and any array for [].
-import tap from 'tap';
+import t, { Test } from 'tap';
 
 const isPattern = (value) => value?.constructor === Object && Object.keys(value).length > 0;
 
@@ -11,10 +11,13 @@ export function partOf(found, wanted) {
   return Object.fromEntries(Object.entries(wanted).map(([key, value]) => [key, partOf(found[key], value)]));
 }
 
-export default tap.applyPlugin((test) => ({
-  /** Objects may have more keys, and a RegExp tests a string. All else is strictly equal, the length of arrays too. */
-  fits(found, wanted, message = 'should fit the pattern') {
-    test.t.currentAssert = test.t.fits;
-    return test.t.strictSame(partOf(found, wanted), wanted, message);
-  },
-}));
+/**
+ * Objects may have more keys, and a RegExp tests a string. All else is strictly equal, the length of arrays too.
+ * It is no plugin, because a root test with an added plugin never ends if it has a teardown.
+ */
+Test.prototype.fits = function fits(found, wanted, message = 'should fit the pattern') {
+  this.currentAssert = fits;
+  return this.strictSame(partOf(found, wanted), wanted, message);
+};
+
+export default t;
