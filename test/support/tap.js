@@ -16,8 +16,8 @@ export function partOf(found, wanted) {
  * It is no plugin, because a root test with an added plugin never ends if it has a teardown.
  */
 Test.prototype.fits = function fits(found, wanted, message = 'should fit the pattern') {
-  this.currentAssert = fits;
-  return this.strictSame(partOf(found, wanted), wanted, message);
+  this.t.currentAssert = this.t.fits;
+  return this.t.strictSame(partOf(found, wanted), wanted, message);
 };
 
 export default t;
