@@ -4,8 +4,6 @@ import { HoloseatError } from '../protocol/errors.js';
 import type { Store, StoreKind } from '../storage/store.js';
 
 const WAIT_MS = 30_000;
-/** A little under the hold's length: a hold that ends this soon after a clash was begun for another request. */
-const CLASH_SHADOW_MS = 2500;
 
 const pairingSchema = z.object({ id: z.string(), name: z.string(), tokenSha256: z.string() });
 export type Pairing = z.output<typeof pairingSchema>;
@@ -15,7 +13,7 @@ export const PAIRINGS: StoreKind<Pairing[]> = { name: 'pairings', schema: z.arra
 /** Gives a token to the one caller who is waiting when the Enable button is held. */
 export class PairingDesk {
   private waiting: ((refusal?: HoloseatError) => void) | undefined;
-  private clashMs = -Infinity;
+  private closedUntilMs = -Infinity;
 
   constructor(
     private readonly store: Store<Pairing[]>,
@@ -35,18 +33,27 @@ export class PairingDesk {
 
   /** The button was held. Returns whether that was for pairing. */
   hold(): boolean {
-    if (performance.now() - this.clashMs < CLASH_SHADOW_MS) return true;
+    if (this.closed) return true;
     const { waiting } = this;
     waiting?.();
     return waiting !== undefined;
   }
 
+  private get closed(): boolean {
+    return performance.now() < this.closedUntilMs;
+  }
+
   private waitForHold(signal?: AbortSignal): Promise<void> {
-    if (this.waiting) {
-      // The button cannot say which of the two the rider means.
-      const clash = new HoloseatError('conflict', 'two devices asked to pair at once; try again with only one');
-      this.clashMs = performance.now();
-      this.waiting(clash);
+    if (this.waiting || this.closed) {
+      // The button cannot say which caller the rider means. Any refused request may be the rider's, whose hold may
+      // still come, so each one closes the desk for as long as it would have waited.
+      this.closedUntilMs = performance.now() + WAIT_MS;
+      const clash = new HoloseatError(
+        'conflict',
+        'two devices asked to pair at once; stop the other, wait 30 s without asking, and try again',
+        { retryAfterS: WAIT_MS / 1000 },
+      );
+      this.waiting?.(clash);
       return Promise.reject(clash);
     }
     return new Promise((resolve, reject) => {

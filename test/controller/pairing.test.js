@@ -46,14 +46,43 @@ t.test('it gives up after 30 s, or when the caller leaves', async (t) => {
   t.strictSame(unit.store.value, []);
 });
 
-t.test('a second request refuses both, and cannot take over a hold that was under way', async (t) => {
+async function clash(t, unit) {
+  const both = [unit.desk.request('rider'), unit.desk.request('other')];
+  await Promise.all(both.map((request) => t.rejects(request, { code: 'conflict' })));
+}
+
+t.test('after a clash, all are refused until 30 s pass with no request', async (t) => {
   const unit = desk(t);
-  const rider = unit.desk.request('rider');
-  unit.pass(2000);
-  await Promise.all([rider, unit.desk.request('other')].map((request) => t.rejects(request, { code: 'conflict' })));
-  const again = unit.desk.request('other');
-  unit.pass(1000);
-  unit.desk.hold();
+  await clash(t, unit);
+  unit.pass(29_999);
+  const early = unit.desk.request('rider');
+  t.strictSame(unit.blinks, [true, false], 'the LED stays steady');
+  t.equal(unit.desk.hold(), true, 'a hold meant for a refused request does not toggle');
+  await t.rejects(early, { code: 'conflict', details: { retryAfterS: 30 } });
   unit.pass(30_000);
-  await t.rejects(again, { code: 'timeout' });
+  const later = unit.desk.request('rider');
+  unit.desk.hold();
+  t.equal((await later).id, unit.store.value[0].id);
+});
+
+t.test('a caller that keeps retrying never gets the token meant for the rider', async (t) => {
+  const retry = (unit, name) => unit.desk.request(name).catch(() => {});
+  for (const everyS of [1, 7, 29, 31]) {
+    await t.test(`every ${everyS} s`, async (t) => {
+      const unit = desk(t);
+      // The rider asks every 25 s, and each time holds the button whatever the answer.
+      for (let second = 0; second < 200; second++) {
+        if (second % everyS === 0) retry(unit, 'other');
+        if (second % 25 === 0) retry(unit, 'rider');
+        if (second % 25 === 10) unit.desk.hold();
+        unit.pass(1000);
+        await Promise.resolve();
+      }
+      await unit.store.idle();
+      t.strictSame(
+        unit.store.value.filter(({ name }) => name === 'other'),
+        [],
+      );
+    });
+  }
 });
