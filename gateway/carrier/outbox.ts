@@ -1,7 +1,12 @@
 import type { Message } from '../protocol/message.js';
 
+export type Acknowledge = (outcome: unknown) => void;
+
+/** With `acknowledge`, the data goes to the sender's callback. It waits its turn like any answer. */
+export type Outgoing = Message & { acknowledge?: Acknowledge };
+
 export interface Wire {
-  write(message: Message): void;
+  write(message: Outgoing): void;
   /** Whether the reader has fallen behind. */
   congested(): boolean;
 }
@@ -17,14 +22,14 @@ function kindOf(message: Message): string | Message {
 
 /** Keeps a slow reader's answers and the newest event of each kind, so memory is bounded and it still ends up current. */
 export class Outbox {
-  private readonly waiting = new Map<string | Message, Message>();
+  private readonly waiting = new Map<string | Message, Outgoing>();
   /** The sizes of the answers that wait, oldest first. */
   private readonly answers = new Map<Message, number>();
   private answerBytes = 0;
 
   constructor(private readonly wire: Wire) {}
 
-  send(message: Message): void {
+  send(message: Outgoing): void {
     const kind = kindOf(message);
     this.waiting.delete(kind);
     this.waiting.set(kind, message);

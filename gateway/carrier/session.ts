@@ -1,8 +1,10 @@
-import { commandNamed, type CommandName, type Output } from '../protocol/commands/index.js';
-import { HoloseatError, messageOf } from '../protocol/errors.js';
+import * as z from 'zod/mini';
+import { COMMANDS, commandNamed, type CommandName, type Output } from '../protocol/commands/index.js';
+import { HoloseatError, messageOf, refusalOf } from '../protocol/errors.js';
 import { isTopic, type GatewayEvent, type Topic } from '../protocol/events.js';
 import { MAX_MESSAGE_BYTES, messageSchema, type Message } from '../protocol/message.js';
-import { parseJson, validate } from '../protocol/validate.js';
+import { invalidField, isObject, parseJson, validate } from '../protocol/validate.js';
+import type { Acknowledge } from './outbox.js';
 
 /** Runs a command on behalf of one caller. */
 export type Run = <N extends CommandName>(name: N, data: unknown) => Promise<Output<N>>;
@@ -11,6 +13,14 @@ export const tooLarge = (): HoloseatError => new HoloseatError('too_large', 'the
 
 /** Commands whose only answer is the broadcast of what they changed. */
 const SILENT: readonly CommandName[] = ['set_enabled', 'set_configuration'];
+
+/** JSON drops an undefined field, so `{"id": undefined}` arrives as `{}`. That must not be taken for "all of them". */
+function checkNotEmptied(command: CommandName, data: unknown): void {
+  const { input } = COMMANDS[command];
+  const canMeanAll = input instanceof z.ZodMiniObject && 'all' in input.shape;
+  const isEmpty = data === null || (isObject(data) && Object.keys(data).length === 0);
+  if (canMeanAll && isEmpty) throw invalidField('data', 'is empty; say which one, or send {"all":true}');
+}
 
 /** One client's conversation in private-layer messages, whatever carries them. */
 export class Session {
@@ -27,17 +37,22 @@ export class Session {
     if (!isTopic(event.event_name) || this.topics.includes(event.event_name)) this.send(event);
   }
 
-  /** Takes a message, or its JSON text. Never rejects: whatever goes wrong is told to the sender. */
-  async receive(raw: unknown): Promise<void> {
+  /**
+   * Takes a message, or its JSON text. Never rejects: whatever goes wrong is told to the sender.
+   * `acknowledge` also gets the result or the refusal, as REST would give it.
+   */
+  async receive(raw: unknown, acknowledge?: Acknowledge): Promise<void> {
     let clientId: Message['client_id'] = this.id;
     try {
       if (Buffer.byteLength(typeof raw === 'string' ? raw : JSON.stringify(raw)) > MAX_MESSAGE_BYTES) throw tooLarge();
       const message = validate(messageSchema, parsed(raw, 'the message'), 'the message');
       clientId = message.client_id ?? clientId;
-      const answers = await this.answer(commandNamed(message.event_name), parsed(message.data, 'data'));
+      const { result, answers } = await this.answer(commandNamed(message.event_name), parsed(message.data, 'data'));
       for (const { event_name, data } of answers) this.send({ event_name, client_id: clientId, data });
+      acknowledge?.(result);
     } catch (error) {
       this.refuse(error, clientId);
+      acknowledge?.(refusalOf(error));
     }
   }
 
@@ -49,15 +64,19 @@ export class Session {
     });
   }
 
-  private async answer(command: CommandName, data: unknown): Promise<Message[]> {
-    if (command === 'connect') return (await this.run(command, data)).events;
+  private async answer(command: CommandName, data: unknown): Promise<{ result: unknown; answers: Message[] }> {
+    checkNotEmptied(command, data);
+    if (command === 'connect') {
+      const result = await this.run(command, data);
+      return { result, answers: result.events };
+    }
     if (command === 'subscribe') {
-      const { topics, events } = await this.run(command, data);
-      this.topics = topics;
-      return events;
+      const result = await this.run(command, data);
+      this.topics = result.topics;
+      return { result, answers: result.events };
     }
     const result = await this.run(command, data);
-    return SILENT.includes(command) ? [] : [{ event_name: 'reply', data: { command, result } }];
+    return { result, answers: SILENT.includes(command) ? [] : [{ event_name: 'reply', data: { command, result } }] };
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Gate } from '../access/gate.js';
-import { authorize } from '../access/rules.js';
+import { authorize, type Role } from '../access/rules.js';
 import type { Visitor } from '../access/visitor.js';
-import { Outbox, type Wire } from '../carrier/outbox.js';
+import { Outbox, type Acknowledge, type Wire } from '../carrier/outbox.js';
 import { Session, type Run } from '../carrier/session.js';
 import { COMMANDS } from '../protocol/commands/index.js';
 import { HoloseatError } from '../protocol/errors.js';
@@ -9,7 +9,9 @@ import type { GatewayEvent } from '../protocol/events.js';
 import { MAX_MESSAGE_BYTES } from '../protocol/message.js';
 import type { RemoteController } from './thread/remote.js';
 
-export const MAX_CLIENTS = 64;
+const MAX_CLIENTS = 64;
+/** Places beyond those, so that guests cannot lock out the owner. */
+const KEPT_FOR_TRUSTED = 16;
 
 /** Above the limit for a message, so that one somewhat too long gets a clear refusal rather than a closed socket. */
 export const MAX_FRAME_BYTES = 8 * MAX_MESSAGE_BYTES;
@@ -17,9 +19,6 @@ export const MAX_FRAME_BYTES = 8 * MAX_MESSAGE_BYTES;
 const PROBE_EVERY_MS = 1000;
 /** Probes are counted, not seconds, so that a stall of the gateway itself drops no one. */
 const MAX_UNANSWERED_PROBES = 5;
-
-export const tooManyClients = (): HoloseatError =>
-  new HoloseatError('unavailable', `the limit of ${MAX_CLIENTS} clients is reached; close one first`);
 
 export interface Peer extends Wire {
   id: string;
@@ -33,7 +32,7 @@ export interface Peer extends Wire {
 
 /** What a carrier tells about one of its clients. */
 export interface Connection {
-  receive(message: unknown): void;
+  receive(message: unknown, acknowledge?: Acknowledge): void;
   /** The peer gave some other sign of life. */
   heard(): void;
   drained(): void;
@@ -60,8 +59,8 @@ export class Clients {
 
   /** Throws the refusal if this visitor may not connect now. */
   admit(visitor: Visitor): void {
-    this.gate.admit(visitor, 'read');
-    if (this.all.size >= MAX_CLIENTS) throw tooManyClients();
+    const refusal = this.noRoomFor(this.gate.admit(visitor, 'read'));
+    if (refusal) throw refusal;
   }
 
   add(peer: Peer): Connection {
@@ -76,15 +75,20 @@ export class Clients {
     const session = new Session(run, (message) => outbox.send(message), peer.id);
     const client: Client = { session, greeted: false, unansweredProbes: 0, pending };
     // Handshakes that were admitted together may have filled the last place.
-    if (this.all.size >= MAX_CLIENTS) this.dismiss(peer, client.session, tooManyClients());
+    const refusal = this.noRoomFor(this.gate.roleOf(peer.visitor));
+    if (refusal) this.dismiss(peer, session, refusal);
     else {
       this.all.set(peer, client);
       void client.session.receive({ event_name: 'connect' }).then(() => (client.greeted = true));
     }
     return {
-      receive: (message) => {
+      receive: (message, acknowledge) => {
         client.unansweredProbes = 0;
-        if (this.all.has(peer)) void client.session.receive(message);
+        if (!this.all.has(peer)) return;
+        void session.receive(
+          message,
+          acknowledge && ((data) => outbox.send({ event_name: 'reply', data, acknowledge })),
+        );
       },
       heard: () => (client.unansweredProbes = 0),
       drained: () => outbox.flush(),
@@ -122,6 +126,13 @@ export class Clients {
         this.dismiss(peer, session, refusal);
       }
     }
+  }
+
+  private noRoomFor(role: Role): HoloseatError | undefined {
+    const limit = MAX_CLIENTS + (role === 'trusted' ? KEPT_FOR_TRUSTED : 0);
+    if (this.all.size < limit) return undefined;
+    const mend = role === 'trusted' ? 'close one first' : 'close one first, or pair';
+    return new HoloseatError('unavailable', `the limit of ${limit} clients is reached; ${mend}`);
   }
 
   private remove(peer: Peer): void {

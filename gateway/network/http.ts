@@ -20,14 +20,23 @@ declare module 'fastify' {
   }
 }
 
-const MAX_CONNECTIONS = 512;
-const IDLE_MS = 60_000;
+/** Node's limit on a whole request would cut a long upload, so `Connections` times the bodies. */
+const TIMEOUTS_MS = { keepAliveTimeout: 60_000, headersTimeout: 60_000, requestTimeout: 0 };
 
-/** Node takes any Upgrade header for a change of protocol, which would fail clients that offer HTTP/2, as Java's does. */
+const SOCKET_PATHS = /^\/(ws\/?(\?|$)|socket\.io\/)/;
+
+const asksForWebSocket = ({ headers }: IncomingMessage): boolean => headers.upgrade?.toLowerCase() === 'websocket';
+
+/**
+ * Node takes any Upgrade header for a change of protocol, and stops looking after that socket. Only a WebSocket at its
+ * own path is one here. Any other offer, such as Java's of HTTP/2, is served as plain HTTP.
+ */
 class Request extends IncomingMessage {
   declare private offersUpgrade: boolean;
   get upgrade(): boolean {
-    return this.offersUpgrade && (this.method === 'CONNECT' || this.headers.upgrade?.toLowerCase() === 'websocket');
+    if (!this.offersUpgrade) return false;
+    const opensWebSocket = this.method === 'GET' && asksForWebSocket(this) && SOCKET_PATHS.test(this.url ?? '');
+    return opensWebSocket || this.method === 'CONNECT';
   }
   set upgrade(offered: boolean) {
     this.offersUpgrade = offered;
@@ -41,6 +50,11 @@ function refuse(error: unknown, reply: FastifyReply): void {
   const { retryAfterS, ...body } = refusalOf(known);
   if (retryAfterS) reply.header('Retry-After', retryAfterS);
   if (body.code === 'unpaired') reply.header('WWW-Authenticate', 'Bearer');
+  // Nothing else closes a refused upgrade: the WebSocket plugin does so only if its own hook, which comes last, has run.
+  const { raw } = reply.request;
+  if (raw instanceof Request && raw.upgrade) {
+    reply.header('Connection', 'close').raw.once('finish', () => raw.socket.destroy());
+  }
   reply.code(ERROR_STATUS[body.code]).type('application/json').send(body);
 }
 
@@ -49,10 +63,14 @@ export async function createHttp(gate: Gate): Promise<FastifyInstance> {
   const app = Fastify({
     bodyLimit: MAX_MESSAGE_BYTES,
     routerOptions: { maxParamLength: 1024, ignoreTrailingSlash: true },
-    serverFactory: (handler) => createServer({ IncomingMessage: Request, keepAliveTimeout: IDLE_MS }, handler),
+    serverFactory: (handler) =>
+      createServer({ IncomingMessage: Request, ...TIMEOUTS_MS }, (request, response) => {
+        // Its sender has no use for the connection once it gets anything but a WebSocket.
+        if (asksForWebSocket(request)) response.setHeader('Connection', 'close');
+        handler(request, response);
+      }),
     frameworkErrors: (error, _, reply) => refuse(error, reply),
   });
-  app.server.maxConnections = MAX_CONNECTIONS;
   app.decorateRequest('role', 'stranger');
   app.setErrorHandler((error, _, reply) => refuse(error, reply));
   app.setNotFoundHandler(({ method, url }) => {

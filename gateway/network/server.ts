@@ -7,6 +7,7 @@ import { hostNameFor } from '../protocol/discovery.js';
 import { errnoOf, messageOf } from '../protocol/errors.js';
 import type { Advertiser } from './advertiser.js';
 import { Clients } from './clients.js';
+import { Connections } from './connections.js';
 import { createHttp } from './http.js';
 import { addIdentityHeaders } from './identity-headers.js';
 import { addPage } from './page.js';
@@ -55,9 +56,18 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   addIdentityHeaders(app, () => identity);
   await addWebSocket(app, clients);
   addRest(app, controller);
-  await addUpdateUpload(app);
+  const connections = new Connections();
+  await app.register(async (uploads) => {
+    // After the gate's hook, so a caller that it refuses gets no more time than on any other route.
+    uploads.addHook('onRequest', ({ raw }, _, done) => {
+      connections.allowStream(raw);
+      done();
+    });
+    await addUpdateUpload(uploads);
+  });
   addPage(app);
   const closeSocketIo = attachSocketIo(app.server, gate, clients);
+  connections.watch(app.server);
   const bound = await listen(app, setup);
   controller.tell({ kind: 'listening', port: bound.port });
 

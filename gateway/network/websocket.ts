@@ -8,6 +8,8 @@ import { SOCKET_IO_PATH } from './socket-io.js';
 
 const MAX_UNSENT_BYTES = 4096;
 const KEEP_ALIVE_MS = 15_000;
+/** For a client that was told to go, and does not answer. */
+const CLOSE_LIMIT_MS = 5000;
 
 type Request = FastifyRequest<{ Querystring: { token?: unknown } }>;
 const visitorAt = (request: Request): Visitor => visitorOf(request.raw, request.query.token);
@@ -19,14 +21,15 @@ export async function addWebSocket(app: FastifyInstance, clients: Clients): Prom
   app.server.on('upgrade', (request, socket, head) => {
     if (!request.url?.startsWith(`${SOCKET_IO_PATH}/`)) upgrades.emit('upgrade', request, socket, head);
   });
-  await app.register(websocket, { options: { server: upgrades, maxPayload: MAX_FRAME_BYTES } });
+  const options = { server: upgrades, maxPayload: MAX_FRAME_BYTES, closeTimeout: CLOSE_LIMIT_MS };
+  await app.register(websocket, { options });
 
   const onRequest = (request: Request, _: unknown, done: () => void): void => {
     clients.admit(visitorAt(request));
     done();
   };
   app.get('/ws', { websocket: true, onRequest, config: { access: 'open' } }, (socket, request) => {
-    // Frees the place of a client that vanished. Pings would also drop a game that is merely paused in a debugger.
+    // Frees the place of a client that vanished. Unlike pings, it spares a game that is paused in a debugger.
     request.socket.setKeepAlive(true, KEEP_ALIVE_MS);
     const connection = clients.add({
       id: randomUUID(),

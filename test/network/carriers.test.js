@@ -81,21 +81,35 @@ t.test('pairing', async (t) => {
   t.strictSame((await gateway.api('DELETE', '/api/pairings')).body, { pairings: [] });
 });
 
-t.test('64 clients, of both kinds together', async (t) => {
-  const connect = (i) =>
-    i % 2 ? wsClient(t, gateway.url) : socketIoClient(t, gateway.url, { transports: ['websocket'] });
-  const clients = Array.from({ length: 64 }, (_, i) => connect(i));
-  await Promise.all(clients.map((client) => client.greeted()));
-  t.match(await connect(0).next('refused'), /limit of 64 clients/);
-  t.match(await connect(1).next('refused'), /503/);
-
-  const handshake = () => gateway.api('GET', '/socket.io/?EIO=4&transport=polling');
-  const answers = [];
-  for (let i = 0; i < 80; i++) answers.push(await handshake());
-  t.fits(answers.at(-1), { status: 403, body: { message: /limit of 64/ } }, 'bare handshakes are capped too');
-  clients[1].close();
-  await clients[0].settled();
-  t.equal((await connect(1).greeted()).length, 4, 'a freed place can be taken');
+t.test('everything is revoked only when that is what was asked', async (t) => {
+  const count = async () => (await gateway.get('/api/pairings')).pairings.length;
+  await pair(gateway, 'phone');
+  const sockets = [wsClient(t, gateway.url), socketIoClient(t, gateway.url)];
+  for (const client of sockets) await client.greeted();
+  for (const client of [...sockets, hsp]) {
+    for (const data of [
+      { id: undefined },
+      '{}',
+      null,
+      { id: null },
+      { id: '' },
+      { all: false },
+      { all: true, id: 'x' },
+    ]) {
+      client.send('delete_pairings', data);
+      const [name] = await client.first(([name, { type }]) => name === 'reply' || type === 'controller_error');
+      t.equal(name, 'message', JSON.stringify(data));
+    }
+  }
+  for (const path of ['/', '/?', '/?&', '//', '?id=', '?name=', '?all=false']) {
+    t.fits(await gateway.api('DELETE', `/api/pairings${path}`), { body: { code: /^(invalid|not_found)$/ } }, path);
+  }
+  t.equal(await count(), 1);
+  for (const data of [[{ all: true }], []]) {
+    if ((await count()) === 0) await pair(gateway, 'phone');
+    sockets[1].socket.emit('delete_pairings', ...data);
+    t.strictSame((await sockets[1].next('reply')).result, { pairings: [] });
+  }
 });
 
 t.test('the network thread is restarted while pedalling goes on', async (t) => {

@@ -71,6 +71,27 @@ for (const [name, connect] of Object.entries(CLIENTS)) {
   });
 }
 
+for (const [name, connect] of Object.entries(CLIENTS).filter(([name]) => name !== '/ws')) {
+  t.test(`${name} has its acknowledgements answered`, async (t) => {
+    const client = connect(t);
+    await client.greeted();
+    const ask = async (...message) => {
+      const answers = [];
+      client.socket.emit(...message, (...answer) => answers.push(answer));
+      const events = (await client.settled()).map(([name]) => name);
+      return { answers, events };
+    };
+    t.strictSame(await ask('get_device_name'), { answers: [[{ deviceName: 'Holoseat' }]], events: ['reply'] });
+    t.fits(await ask('set_enabled', { enabled: true }), { answers: [[{ state: 'enabled' }]], events: [] });
+    t.strictSame(await ask('set_enabled', {}), {
+      answers: [[{ code: 'invalid', error: 'enabled is missing', field: 'enabled' }]],
+      events: ['message'],
+    });
+    t.fits(await ask('nonsense', 1, 2), { answers: [[{ code: 'not_found' }]] });
+    t.fits(await ask('subscribe', { topics: [] }), { answers: [[{ topics: [] }]] });
+  });
+}
+
 t.test("Debian's python3-socketio completes the protocol", async (t) => {
   const { stdout, stderr } = await runProgram(['/usr/bin/python3', `${import.meta.dirname}/protocol.py`, gateway.url]);
   t.strictSame(

@@ -6,6 +6,8 @@ import type { ToController, ToNetwork } from './contract.js';
 
 /** Keeps a flood from piling up in front of the pedal thread. */
 const MAX_UNANSWERED = 512;
+/** Beyond those, so that guests cannot crowd out the owner. */
+const KEPT_FOR_TRUSTED = 64;
 
 export type Notice = Exclude<ToNetwork, { id: number }>;
 
@@ -61,7 +63,7 @@ export class RemoteController {
     connectionId?: string,
   ): Promise<Output<N>> {
     return new Promise((resolve, reject) => {
-      if (this.unanswered.size >= MAX_UNANSWERED) {
+      if (this.unanswered.size >= MAX_UNANSWERED + (role === 'trusted' ? KEPT_FOR_TRUSTED : 0)) {
         throw new HoloseatError('too_many', 'too many requests at once; slow down', { retryAfterS: 1 });
       }
       const id = ++this.lastId;

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { label, lenient, lowerCase } from '../validate.js';
+import { label, lenient, looseBoolean, lowerCase } from '../validate.js';
 import { nothing, query, type Command } from './command.js';
 
 export const accessModeSchema = lenient(lowerCase, z.enum(['guarded', 'paired']));
@@ -49,7 +49,14 @@ export const pairingCommands = {
     summary: 'Revoke the pairing with this id, those with this name, or with neither given, all',
     access: 'trusted',
     routes: ['DELETE /api/pairings/:id', 'DELETE /api/pairings'],
-    input: z.strictObject({ id: z.optional(z.string()), name: z.optional(z.string()) }),
+    input: z
+      .strictObject({ id: z.optional(z.string()), name: z.optional(z.string()), all: z.optional(looseBoolean) })
+      .check(
+        z.refine(({ id, name, all }) => all === undefined || all === ((id ?? name) === undefined), {
+          path: ['all'],
+          error: 'must be true with no id or name, or left out',
+        }),
+      ),
     output: pairings,
   },
 } satisfies Record<string, Command>;
