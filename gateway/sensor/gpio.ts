@@ -1,13 +1,12 @@
-import type { Edge, Gpio } from 'onoff';
+import type { BinaryValue } from 'onoff';
 import type { SensorKind } from '../cadence/types.js';
 import { errnoOf, messageOf } from '../protocol/errors.js';
-import { exportPin } from './export-pin.js';
+import { Input } from './input.js';
 import { readChips, sysfsNumber } from './pins.js';
 import type { Sensor, SensorListener, SensorStatus } from './sensor.js';
 import { StallWatch } from './stalls.js';
 
-const RETRY_MS = 2000;
-const NO_INTERRUPTS = 'it cannot raise interrupts; choose a pin that can';
+const CHECK_MS = 2000;
 
 function causeOf(error: unknown): string {
   const path = error instanceof Error && 'path' in error ? String(error.path) : '';
@@ -20,28 +19,33 @@ function causeOf(error: unknown): string {
     case 'EPERM':
       return 'permission is denied; install the udev rules and join the gpio group';
     case 'ENOENT':
-      if (path.endsWith('/edge')) return NO_INTERRUPTS;
       return `${path} is missing; the kernel needs CONFIG_GPIO_SYSFS (with no sensor, use --simulate)`;
     default:
       return messageOf(error);
   }
 }
 
-interface Input {
-  gpio: Gpio;
-  close(): void;
-}
-
-/** The sensor on GPIO pins. Without a direction pin it is a reed switch. It keeps trying pins that fail. */
+/**
+ * The sensor on GPIO pins. Without a direction pin it is a reed switch. It keeps trying pins that fail, and takes back
+ * those that another program changes.
+ */
 export class GpioSensor implements Sensor {
   readonly kind: SensorKind;
   private current: SensorStatus = { state: 'starting' };
   private speed: Input | undefined;
   private direction: Input | undefined;
   private readonly stalls = new StallWatch();
-  private retry: NodeJS.Timeout | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private isStopped = false;
+  /** The speed pin's level at the last interrupt. */
+  private heardLevel: BinaryValue | undefined;
+  /** The last check found another level than that, and no interrupt has come since. */
+  private isEdgeOverdue = false;
 
-  constructor(private readonly pins: { speed: string; direction?: string }) {
+  constructor(
+    private readonly pins: { speed: string; direction?: string },
+    private readonly checkMs = CHECK_MS,
+  ) {
     this.kind = pins.direction === undefined ? 'reed' : 'tle4966';
   }
 
@@ -56,52 +60,73 @@ export class GpioSensor implements Sensor {
       this.current = { state: 'ok' };
     } catch (error) {
       this.current = { state: 'failed', problem: messageOf(error) };
-      // udev may not have set the permissions yet, or the pin's holder may let go.
-      this.retry = setTimeout(() => void this.start(listener), RETRY_MS);
     }
+    // It was stopped while it waited for a pin.
+    if (this.isStopped) return this.stop();
+    this.timer = setTimeout(() => this.check(listener), this.checkMs);
     if (this.current.state !== former.state || this.current.problem !== former.problem) listener.onStatus();
   }
 
   stop(): void {
-    clearTimeout(this.retry);
+    this.isStopped = true;
+    clearTimeout(this.timer);
     this.stalls.stop();
+    this.closePins();
+  }
+
+  private closePins(): void {
     this.speed?.close();
     this.direction?.close();
     this.speed = this.direction = undefined;
   }
 
+  private check(listener: SensorListener): void {
+    // udev may have set the permissions since, or the pin's holder may have let go.
+    if (this.current.state !== 'ok') return void this.start(listener);
+
+    const { speed, direction } = this;
+    // No file shows that a pin has lost its interrupt function. The only sign is a change of level that goes unheard.
+    const isDeaf = this.isEdgeOverdue;
+    const speedWorks = (!isDeaf && speed?.isIntact()) || speed?.mend();
+    const directionWorks = !direction || direction.isIntact() || direction.mend();
+    if (!speedWorks || !directionWorks) {
+      this.closePins();
+      return void this.start(listener);
+    }
+    const level = speed?.peek();
+    if (isDeaf) this.heardLevel = level;
+    this.isEdgeOverdue = level !== this.heardLevel;
+    this.timer?.refresh();
+  }
+
   private async watch(listener: SensorListener): Promise<void> {
     const { pins } = this;
-    const { gpio: speed } = (this.speed ??= await openInput('speed', pins.speed, 'both'));
-    if (pins.direction !== undefined) this.direction ??= await openInput('direction', pins.direction);
-    const report = (ms: number, level: 0 | 1): void =>
-      listener.onSample({ ms, speed: level, direction: this.direction?.gpio.readSync() ?? 1 });
-    report(performance.now(), speed.readSync());
+    const { gpio: speed, number } = (this.speed ??= await openInput('speed', pins.speed));
+    if (pins.direction !== undefined) this.direction ??= await openInput('direction', pins.direction, number);
+    const report = (ms: number, level: BinaryValue): void => {
+      const direction = this.direction ? this.direction.peek() : 1;
+      if (direction !== undefined) listener.onSample({ ms, speed: level, direction });
+    };
+    const isFirst = this.heardLevel === undefined;
+    this.heardLevel = speed.readSync();
+    this.isEdgeOverdue = false;
+    // Later on, the level would be taken for an edge of this moment, and could press a key.
+    if (isFirst) report(performance.now(), this.heardLevel);
     this.stalls.start();
     speed.watch((_, level) => {
       const nowMs = performance.now();
       if (!this.stalls.isStale(nowMs)) report(nowMs, level);
+      this.heardLevel = level;
+      this.isEdgeOverdue = false;
     });
   }
 }
 
-async function openInput(role: string, pin: string, edge?: Edge): Promise<Input> {
+async function openInput(role: 'speed' | 'direction', pin: string, speedNumber?: number): Promise<Input> {
   try {
     const number = sysfsNumber(pin, readChips());
-    const onoff = await import('onoff').catch((error: unknown) => {
-      throw new Error(`the onoff add-on did not load (${messageOf(error).split('\n')[0]}); run npm install again`);
-    });
-    const wasExported = await exportPin(number);
-    const gpio = new onoff.Gpio(number, 'in', edge);
-    try {
-      // onoff hides a failure to set the edge of a pin that was already exported.
-      if (edge) gpio.setEdge(edge);
-    } catch (error) {
-      gpio.unexport();
-      throw errnoOf(error) === 'EIO' ? new Error(NO_INTERRUPTS) : error;
-    }
-    // A pin that was found exported may be a running gateway's, which would lose its sensor.
-    return { gpio, close: () => (wasExported ? gpio.unwatchAll() : gpio.unexport()) };
+    if (number === speedNumber) throw new Error('it is also the speed pin; choose another, or none for a reed switch');
+    return await Input.open(number, role === 'speed' ? 'both' : 'none');
   } catch (error) {
     throw new Error(`${role} pin ${pin}: ${causeOf(error)}`, { cause: error });
   }

@@ -6,7 +6,7 @@ import { KEY } from '../../rig/pc.js';
 import { tempFolder } from '../../support/folder.js';
 import { eventually, OUTPUT } from '../machine.js';
 import { gatewayPid } from './boot.js';
-import { pedalTo } from './ride.js';
+import { pedalTo, pinsAreArmed } from './ride.js';
 
 const run = promisify(execFile);
 
@@ -18,13 +18,23 @@ const CRASHING_GATEWAY = `
   process.abort();
 `;
 
-export async function watchdog(t, machine) {
+/** Signals the gateway, and waits until its successor is healthy. Neither signal lets it give its pins back. */
+async function replaceGateway(machine, signal) {
   const pid = await gatewayPid(machine);
-  await machine.run(`kill -STOP ${pid}`);
+  await machine.run(`kill -${signal} ${pid}`);
   await eventually('a new gateway', async () => !['0', pid].includes(await gatewayPid(machine)));
   await machine.healthy();
+}
+
+export async function watchdog(t, machine) {
+  await replaceGateway(machine, 'STOP');
   t.match(await machine.run('journalctl -u holoseat -o cat'), /Watchdog timeout/, 'systemd restarts a frozen gateway');
+  await pinsAreArmed(t, machine, 'the speed pin has its interrupt function back');
   await t.resolves(pedalTo(machine, 40, KEY.w), 'and pedalling works again');
+
+  await replaceGateway(machine, 'KILL');
+  await pinsAreArmed(t, machine, 'so it has after a kill');
+  await t.resolves(pedalTo(machine, -40, KEY.s), 'and pedalling back works');
 }
 
 /** Signs the image's own release under another version, and sends it from the LAN. */

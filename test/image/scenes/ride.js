@@ -1,5 +1,6 @@
 import { KEY } from '../../rig/pc.js';
 import { eventually } from '../machine.js';
+import { FUNCTION } from '../pins.js';
 import { bytesOf, gatewayPid, mib } from './boot.js';
 
 const RIDE_LIMIT_MS = 120_000;
@@ -11,6 +12,11 @@ export async function pedalTo(machine, cadenceRpm, key) {
   const pressed = () => pc.reports.slice(before).some(({ keys }) => keys?.join() === String(key));
   await machine.pins.whilePedalling(cadenceRpm, () => eventually(`key ${key}`, pressed, RIDE_LIMIT_MS));
   await eventually('the release', () => pc.atRest, RIDE_LIMIT_MS);
+}
+
+/** Ask before pedalling, which would make the gateway notice a deaf pin and mend it. */
+export async function pinsAreArmed(t, machine, message) {
+  t.strictSame(await machine.pins.functions(), { speed: FUNCTION.interrupt, direction: FUNCTION.input }, message);
 }
 
 export async function pairing(t, machine) {
@@ -31,6 +37,7 @@ export async function pairing(t, machine) {
 
 export async function pedals(t, machine) {
   const interrupts = async () => Number(/\d+: +(\d+)/.exec(await machine.run('grep gpiolib /proc/interrupts'))[1]);
+  await pinsAreArmed(t, machine, 'PG13 has its interrupt function, and PE0 is an input');
   const before = await interrupts();
   await t.resolves(pedalTo(machine, 40, KEY.w), 'pedalling forward holds W, and resting lets go');
   await t.resolves(pedalTo(machine, -40, KEY.s), 'pedalling back holds S');

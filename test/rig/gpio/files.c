@@ -13,6 +13,7 @@
 static const char *const ROOT_FILES[] = {"export", "unexport", NULL};
 static const char *const CHIP_FILES[] = {"base", "label", "ngpio", NULL};
 static const char *const PIN_FILES[] = {"active_low", "direction", "edge", "value", NULL};
+static const char *const PIN_FILES_WITHOUT_INTERRUPT[] = {"active_low", "direction", "value", NULL};
 
 typedef struct {
   const Chip *chip;
@@ -29,7 +30,9 @@ static Node find(const char *path) {
       if (chips[i].base == number) node = (Node){.chip = &chips[i], .siblings = CHIP_FILES};
     }
   } else if (sscanf(path, "/gpio%d%n", &number, &end) == 1 && number >= 0 && number < MAX_PINS) {
-    if (pins[number].exported) node = (Node){.pin = &pins[number], .siblings = PIN_FILES};
+    Pin *pin = &pins[number];
+    const char *const *files = pin->lacks_interrupt ? PIN_FILES_WITHOUT_INTERRUPT : PIN_FILES;
+    if (pin->exported) node = (Node){.pin = pin, .siblings = files};
   }
   if (end && node.siblings == ROOT_FILES) return node;
   const char *name = path + end + (path[end] == '/');
@@ -78,6 +81,12 @@ static int open_file(const char *path, struct fuse_file_info *info) {
   return -ENFILE;
 }
 
+// So a shell or Node that writes to a missing file is told of permissions, not that it is missing.
+static int create_file(const char *path, mode_t mode, struct fuse_file_info *info) {
+  (void)path, (void)mode, (void)info;
+  return -EACCES;
+}
+
 static int close_file(const char *path, struct fuse_file_info *info) {
   (void)path;
   OpenValue *value = value_of(info);
@@ -87,12 +96,13 @@ static int close_file(const char *path, struct fuse_file_info *info) {
 }
 
 static int read_file(const char *path, char *bytes, size_t size, off_t offset, struct fuse_file_info *info) {
+  if (value_of(info) && value_of(info)->orphaned) return -ENODEV;
   const Node node = find(path);
   char text[TEXT_BYTES];
-  if (is(node, "value")) sprintf(text, "%d\n", node.pin->level != node.pin->active_low);
+  if (is(node, "value")) sprintf(text, "%d\n", pin_value(node.pin));
   else if (is(node, "active_low")) sprintf(text, "%d\n", node.pin->active_low);
-  else if (is(node, "direction")) sprintf(text, "%s\n", node.pin->direction);
-  else if (is(node, "edge")) sprintf(text, "%s\n", node.pin->edge);
+  else if (is(node, "direction")) sprintf(text, "%s\n", node.pin->is_output ? "out" : "in");
+  else if (is(node, "edge")) sprintf(text, "%s\n", EDGE_NAMES[node.pin->edge]);
   else if (is(node, "base")) sprintf(text, "%d\n", node.chip->base);
   else if (is(node, "label")) sprintf(text, "%s\n", node.chip->label);
   else if (is(node, "ngpio")) sprintf(text, "%d\n", node.chip->lines);
@@ -108,15 +118,16 @@ static int read_file(const char *path, char *bytes, size_t size, off_t offset, s
 static int write_file(const char *path, const char *bytes, size_t size, off_t offset, struct fuse_file_info *info) {
   (void)offset, (void)info;
   const Node node = find(path);
-  char word[sizeof node.pin->edge] = "";
+  char word[TEXT_BYTES] = "";
   memcpy(word, bytes, size < sizeof word ? size : sizeof word - 1);
   word[strcspn(word, "\n")] = '\0';
   int error = 0;
   if (is(node, "export")) error = pin_export(atoi(word));
   else if (is(node, "unexport")) error = pin_unexport(atoi(word));
-  else if (is(node, "active_low")) node.pin->active_low = atoi(word);
-  else if (is(node, "direction")) strcpy(node.pin->direction, word);
-  else if (is(node, "edge")) strcpy(node.pin->edge, word);
+  else if (is(node, "active_low")) error = pin_set_active_low(node.pin, atoi(word));
+  else if (is(node, "direction")) error = pin_set_direction(node.pin, word);
+  else if (is(node, "edge")) error = pin_set_edge(node.pin, word);
+  else if (is(node, "value")) error = pin_set_value(node.pin, atoi(word));
   else error = -EPERM;
   return error ? error : (int)size;
 }
@@ -124,7 +135,7 @@ static int write_file(const char *path, const char *bytes, size_t size, off_t of
 static int poll_file(const char *path, struct fuse_file_info *info, struct fuse_pollhandle *waiter, unsigned *events) {
   (void)path;
   OpenValue *value = value_of(info);
-  *events = POLLIN | POLLOUT | (value && value->ready ? POLLPRI | POLLERR : 0);
+  *events = POLLIN | POLLOUT | (value && (value->ready || value->orphaned) ? POLLPRI | POLLERR : 0);
   if (value && waiter) {
     struct fuse_pollhandle *older = value->waiter;
     value->waiter = waiter;
@@ -146,6 +157,7 @@ const struct fuse_operations GPIO_FILES = {
     .getattr = get_attributes,
     .readdir = list,
     .open = open_file,
+    .create = create_file,
     .release = close_file,
     .read = read_file,
     .write = write_file,

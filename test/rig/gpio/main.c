@@ -34,6 +34,10 @@ static void obey(const char *line) {
     chips[chip_count++] = chip;
   } else if (sscanf(line, "busy %u %lld", &pin, &value) == 2 && pin < MAX_PINS) {
     pins[pin].busy = value;
+  } else if (sscanf(line, "no-interrupt %u", &pin) == 1 && pin < MAX_PINS) {
+    pins[pin].lacks_interrupt = true;
+  } else if (sscanf(line, "peripheral %u", &pin) == 1 && pin < MAX_PINS) {
+    pins[pin].function = FUNCTION_PERIPHERAL;
   } else if (sscanf(line, "set %u %lld", &pin, &value) == 2 && pin < MAX_PINS) {
     pin_drive(pin, value);
   } else if (sscanf(line, "wave %u %lld", &pin, &value) == 2 && pin < MAX_PINS) {
