@@ -6,6 +6,7 @@ import { keys, pair, socketIoClient, wsClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
 import { http, runProgram, startGateway } from '../support/gateway.js';
 import t from '../support/tap.js';
+import { until } from '../support/until.js';
 import { addHost, enterOwnLan, OWN_ADDRESS } from './lan.js';
 
 enterOwnLan();
@@ -14,7 +15,7 @@ enterOwnLan();
 const OPEN = ['pair', 'get_access'];
 const PRIVATE_READS = ['get_pairings', 'get_update', 'get_wifi'];
 const GUEST_CHANGES =
-  /^((set|delete)_(forward|reverse)(_sprint)?|set_(enabled|stepsize|profile_name|configuration|resistance|sensor|simulator)|activate_profile|reset_ride|simulate_lean|connect|subscribe)$/;
+  /^((set|delete)_(forward|reverse)(_sprint)?|set_(enabled|stepsize|profile_name|configuration|resistance|sensor|simulator)|activate_profile|reset_ride|simulate_lean|use_configuration|connect|subscribe)$/;
 const guestMay = (name) =>
   OPEN.includes(name) || GUEST_CHANGES.test(name) || (name.startsWith('get_') && !PRIVATE_READS.includes(name));
 
@@ -39,6 +40,10 @@ async function unitAt(address, ...args) {
   };
   unit.pair = (name, headers) => pair(unit, name, { trusted: unit.local, headers });
   unit.token = (await unit.pair('kept')).token;
+  const asked = unit.api('POST', '/api/pair', { name: 'game', role: 'guest' });
+  await until(async () => (await unit.local('GET', '/api/simulator')).body.led === 'blink');
+  await unit.local('POST', '/api/simulator/button', { hold: true });
+  unit.guestToken = (await asked).body.token;
   const revoked = await unit.pair('revoked');
   await unit.local('DELETE', `/api/pairings/${revoked.id}`);
   unit.revoked = revoked.token;
@@ -61,6 +66,7 @@ const callersOf = (unit, unpaired) => ({
   revoked: { token: unit.revoked, may: unpaired },
   'foreign Origin': { headers: FOREIGN, may: onlyOpen },
   'foreign Origin, paired': { headers: FOREIGN, token: unit.token, may: everything },
+  'foreign Origin, guest token': { headers: FOREIGN, token: unit.guestToken, may: guestMay },
   'foreign Host': { headers: { host: 'evil.example', ...FOREIGN }, token: unit.token, may: () => false },
 });
 
@@ -178,6 +184,26 @@ t.test('revoking acts on open connections', async (t) => {
   t.match(await demoted.error(), /needs pairing/);
   t.match(await dropped.error(), /needs pairing/);
   await dropped.closed();
+});
+
+t.test('switching to paired-only acts at once, unless the flag decides', async (t) => {
+  const guests = [wsClient(t, guarded.url), socketIoClient(t, guarded.url)];
+  const game = wsClient(t, guarded.url, {}, `?token=${guarded.guestToken}`);
+  for (const client of [...guests, game]) await client.greeted();
+  t.strictSame((await guarded.local('POST', '/api/access', { mode: 'paired' })).body, {
+    role: 'trusted',
+    mode: 'paired',
+    modeFixed: false,
+  });
+  for (const guest of guests) t.match(await guest.error(), /needs pairing/);
+  await guests[0].closed();
+  t.equal((await guarded.get('/api/access')).role, 'stranger');
+  await t.resolves(game.settled(), 'a guest token stays good');
+  await guarded.local('POST', '/api/access', { mode: 'guarded' });
+  t.equal((await guarded.get('/api/access')).role, 'guest');
+
+  t.fits((await closed.local('POST', '/api/access', { mode: 'guarded' })).body, { code: 'conflict' });
+  t.strictSame(await closed.get('/api/access'), { role: 'stranger', mode: 'paired', modeFixed: true });
 });
 
 t.test('even on loopback, a rebound name or a foreign page is refused', async (t) => {

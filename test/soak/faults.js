@@ -2,6 +2,9 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { io } from 'socket.io-client';
 import WebSocket from 'ws';
+import { REFUSALS, statusOf } from '../support/refusals.js';
+
+export const STALLED_CLIENTS = 8;
 
 /** Each fault lasts a moment and then clears. */
 export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {
@@ -41,7 +44,7 @@ export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {
       await sleep(2000);
     },
     async 'clients stalled'() {
-      const sockets = Array.from({ length: 8 }, webSocket);
+      const sockets = Array.from({ length: STALLED_CLIENTS }, webSocket);
       for (const socket of sockets) socket.on('open', () => socket.pause());
       setTimeout(() => sockets.forEach((socket) => socket.terminate()), random.int(5000, 60_000)).unref();
     },
@@ -52,6 +55,9 @@ export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {
         if (socket.terminate) socket.terminate();
         else socket.close();
       }
+    },
+    async 'requests refused'() {
+      for (let count = 0; count < 300; count++) await statusOf(gateway.url, random.pick(Object.values(REFUSALS))[1]);
     },
     'disk full': () =>
       during(

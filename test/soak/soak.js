@@ -11,13 +11,18 @@ import { steppableClock } from '../support/clock.js';
 import { tempFolder } from '../support/folder.js';
 import { startGateway } from '../support/gateway.js';
 import { seeded } from '../support/random.js';
+import { descriptorsOf } from '../support/refusals.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
-import { faultsOf } from './faults.js';
+import { faultsOf, STALLED_CLIENTS } from './faults.js';
 
 const MINUTES = Number(process.env.MINUTES ?? 20);
 const RELEASE_LIMIT_MS = 500;
 const GROWTH_LIMIT_MIB = 8;
+/** For a save and its request, which may be under way. */
+const SPARE_DESCRIPTORS = 4;
+/** A handshake that was left half done is given 5 s. */
+const CLOSE_LIMIT_MS = 15_000;
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -58,13 +63,23 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const faults = faultsOf({ feather, gateway, clock, random, dataFolder: `/proc/${gpio.pid}/root${dataDir}` });
   const drawn = Object.fromEntries(Object.keys(faults).map((name) => [name, 0]));
   const story = [];
+  const leaks = [];
+  let undrawn = [];
   async function disturb() {
-    const name = random.pick(Object.keys(faults));
+    // Each kind comes once in a round, so that even a short run meets them all.
+    if (undrawn.length === 0) undrawn = Object.keys(faults);
+    const [name] = undrawn.splice(random.int(0, undrawn.length - 1), 1);
+    const before = descriptorsOf(gateway);
     drawn[name]++;
     const fromMs = monotonicMs();
     await faults[name]();
     story.push({ name, fromMs, toMs: monotonicMs() });
     await sleep(random.int(500, 4000));
+    // Judged after each fault, since a crash of the network thread would close whatever had leaked.
+    const allowed = before + SPARE_DESCRIPTORS + (name === 'clients stalled' ? STALLED_CLIENTS : 0);
+    await until(() => descriptorsOf(gateway) <= allowed, name, CLOSE_LIMIT_MS).catch(() =>
+      leaks.push({ name, before, after: descriptorsOf(gateway) }),
+    );
   }
 
   // A save whose answer was lost may have happened or not; a refused one has not.
@@ -94,6 +109,7 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
     [],
     'every kind of fault was drawn',
   );
+  t.strictSame(leaks, [], 'no fault left descriptors open');
 
   const during = (fromMs, toMs) => seen.filter(({ ms }) => ms > fromMs && ms < toMs);
   const releasesMs = legs.map(({ stopMs, endMs }) => {
