@@ -28,15 +28,16 @@ export async function startGateway(options: Options, log: (line: string) => void
   });
   const profiles = Profiles.open(storage);
   const calibration = storage.open(CALIBRATION);
+  const settings = new LiveSettings(profiles.startingSettings);
 
   const { initial, fromFlags } = options.sensor;
+  const reachRealPc = options.feather !== undefined && options.feather !== 'none';
   const simulator = options.simulate
-    ? new (await import('./simulator/simulator.js')).Simulator(initial.pulsesPerTurn, bus)
+    ? new (await import('./simulator/simulator.js')).Simulator(initial.pulsesPerTurn, bus, { settings, reachRealPc })
     : undefined;
   const sensor = simulator?.rider ?? sensorFor(options);
   const coprocessor = simulator && !options.feather ? new Link(simulator.feather.open) : coprocessorFor(options);
   const recorder = new TraceRecorder(sensor.kind);
-  const settings = new LiveSettings(profiles.startingSettings);
   const pedals = new Pedals(
     {
       kind: sensor.kind,

@@ -1,9 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
-import { actionOf, type Action } from '../protocol/actions.js';
 import type { AccessLevel } from '../protocol/commands/command.js';
-import { actionsIn, SIDES, type Configuration } from '../protocol/configuration.js';
+import type { ActionUse, Configuration } from '../protocol/configuration.js';
 import { HoloseatError } from '../protocol/errors.js';
-import { codeOf } from '../protocol/keys.js';
+import { gainedAction, restrictedIn, type Controls } from './keys.js';
 
 export type AccessMode = 'guarded' | 'paired';
 
@@ -24,29 +22,31 @@ export function authorize(role: Role, level: AccessLevel): void {
   if (!may(role, level)) throw new HoloseatError('unpaired', `this needs pairing: ${HOW_TO_PAIR}`);
 }
 
-/** None of these can open a command line or confirm one. */
-function isHarmless(action: Action | undefined): boolean {
-  if (!action || action.kind === 'mouseButton') return false;
-  return action.kind !== 'key' || /^(Key.|Digit.|Arrow.+|Space|Shift.+)$/.test(codeOf(action.usage) ?? '');
+function needsPairing(what: string, field: string): HoloseatError {
+  const allowed = 'unpaired callers may use letters, digits, arrows, space, shift, mouse motion and the joypad';
+  return new HoloseatError('forbidden', `${what} needs pairing (${allowed}): ${HOW_TO_PAIR}`, { field });
 }
 
-/** The sides that `next` leaves as they are. One side is held at a time, so a guest cannot add to their keys. */
-function untouchedSides(live: Configuration, next: Configuration): string[] {
-  const hasOtherInputs = actionsIn(next).some(({ field }) => !SIDES.some((side) => field.startsWith(side)));
-  // Changing or dropping the lean section can bring in its default keys.
-  return hasOtherInputs || !isDeepStrictEqual(live.lean, next.lean)
-    ? []
-    : SIDES.filter((side) => isDeepStrictEqual(live[side], next[side]));
+const ownersAction = ({ field, name }: ActionUse): string => `${JSON.stringify(name)} at configuration.${field}`;
+
+function changedInput(before: Controls, after: Controls): string | undefined {
+  if (before.cameraOn !== after.cameraOn) return 'lean';
+  return (['invertDirection', 'pulsesPerTurn'] as const).find((key) => before.sensor[key] !== after.sensor[key]);
 }
 
-/** Refuses a change of configuration by which an unpaired caller would send anything but harmless actions. */
-export function authorizeConfiguration(role: Role, live: Configuration, next: Configuration): void {
-  if (role === 'trusted') return;
-  const untouched = untouchedSides(live, next);
-  for (const { field, device, name } of actionsIn(next)) {
-    if (isHarmless(actionOf(device, name)) || untouched.some((side) => field.startsWith(side))) continue;
-    const allowed = 'unpaired callers may use letters, digits, arrows, space, shift, mouse motion and the joypad';
-    const problem = `configuration.${field} ${JSON.stringify(name)} needs pairing (${allowed}): ${HOW_TO_PAIR}`;
-    throw new HoloseatError('forbidden', problem, { field: `configuration.${field}` });
-  }
+/** Refuses a change by which an unpaired caller would gain a restricted action. */
+export function authorizeChange(role: Role, before: Controls, after: Controls): void {
+  const gained = role === 'trusted' ? undefined : gainedAction(before, after);
+  if (!gained) return;
+  const input = changedInput(before, after);
+  if (input) throw needsPairing(`${input} affects ${ownersAction(gained)}, so it`, input);
+  throw needsPairing(`configuration.${gained.field} ${JSON.stringify(gained.name)}`, `configuration.${gained.field}`);
+}
+
+/** Whoever moves in the rider's place can send every action of the configuration. */
+export function authorizeRiding(role: Role, configuration: Configuration): void {
+  const [restricted] = role === 'trusted' ? [] : restrictedIn(configuration);
+  if (!restricted) return;
+  const what = `the virtual rider can send ${ownersAction(restricted)} to a real PC, so moving it`;
+  throw needsPairing(what, `configuration.${restricted.field}`);
 }

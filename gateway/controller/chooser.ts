@@ -40,6 +40,8 @@ export class Chooser {
   held = NOTHING_HELD;
   /** When to call `update` again, if a release is waiting for the shortest press to pass. */
   deadlineMs: number | undefined;
+  /** The one that `held` was chosen from, which the shortest press can make outlast a change. */
+  configuration: Configuration | undefined;
   private direction: Motion['direction'] = 0;
   private trigger: number | undefined;
   private pressedMs = -Infinity;
@@ -65,6 +67,7 @@ export class Chooser {
 
     if (!covers(this.held, wanted)) this.pressedMs = nowMs;
     this.held = wanted;
+    this.configuration = configuration;
     this.direction = motion.direction;
     this.trigger = response?.triggerCadence;
   }

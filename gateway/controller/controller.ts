@@ -1,3 +1,4 @@
+import type { Role } from '../access/rules.js';
 import type { Motion, Sample } from '../cadence/types.js';
 import { chordState } from '../hid/chord.js';
 import type { ButtonEvent, Coprocessor, Led } from '../hid/coprocessor.js';
@@ -7,7 +8,7 @@ import type { Configuration } from '../protocol/configuration.js';
 import type { EnabledState } from '../protocol/events.js';
 import { Alarm } from './alarm.js';
 import type { Bus } from './bus.js';
-import { NOTHING_HELD } from './chooser.js';
+import { NOTHING_HELD, type Held } from './chooser.js';
 import type { Pedals } from './pedals.js';
 import { RideLog } from './ride.js';
 import type { LiveSettings } from './settings.js';
@@ -30,6 +31,7 @@ export class Controller {
   /** Asked when the Enable button has been held. If it says yes, the hold does not toggle. */
   claimsHold = (): boolean => false;
   private blinking = false;
+  private lastSampleMs = -Infinity;
   private readonly alarm = new Alarm(() => {
     this.parts.pedals.advance(performance.now());
     this.refresh();
@@ -45,6 +47,7 @@ export class Controller {
 
   start(): void {
     const { settings, pedals, bus } = this.parts;
+    settings.inputs.sensor = () => pedals.sensor;
     let wasEnabled = settings.current.enabled;
     settings.onChange = () => {
       const { enabled, stepsize, configuration } = settings.current;
@@ -65,6 +68,9 @@ export class Controller {
   }
 
   sample(sample: Sample): void {
+    // A rest is over once this sample counts, and no timer marks how long it has lasted.
+    this.watchRider();
+    this.lastSampleMs = sample.ms;
     this.parts.pedals.sample(sample);
     this.refresh();
   }
@@ -74,8 +80,12 @@ export class Controller {
     if (event === 'press' || !this.claimsHold()) settings.setEnabled(!settings.current.enabled);
   }
 
-  setSensor(sensor: SensorSettings): void {
-    this.parts.pedals.setSensor(performance.now(), sensor);
+  setSensor(sensor: SensorSettings, role: Role): void {
+    const { settings, pedals } = this.parts;
+    settings.authorizeInputs(role, { sensor });
+    const { engine } = pedals;
+    pedals.setSensor(performance.now(), sensor);
+    if (role === 'trusted' || pedals.engine !== engine) settings.withholding.trustsSensor = role === 'trusted';
     this.refresh();
   }
 
@@ -90,24 +100,44 @@ export class Controller {
     this.publishHeld();
   }
 
+  private get held(): Held {
+    return this.parts.settings.withholding.filter(this.parts.pedals.held);
+  }
+
+  /** Goes by the pedals' configuration, so that keys of two configurations are never down together. */
+  private withExtraInputs(state: HidState): HidState {
+    const { motion, configuration } = this.parts.pedals;
+    for (const input of this.extraInputs) state = input(state, { motion, configuration });
+    return state;
+  }
+
+  private watchRider(): void {
+    const { pedals, settings } = this.parts;
+    if (!settings.withholding.active || pedals.configuration !== settings.current.configuration) return;
+    const sinceEdgeMs = performance.now() - this.lastSampleMs;
+    const rider = { motion: pedals.motion, sinceEdgeMs, steering: this.withExtraInputs(REST) };
+    settings.withholding.watch(rider, pedals.configuration);
+  }
+
   private publishHeld(): void {
-    const { device, actions } = this.state === 'enabled' ? this.parts.pedals.held : NOTHING_HELD;
+    const { device, actions } = this.state === 'enabled' ? this.held : NOTHING_HELD;
     this.parts.bus.update('held', { device, actions });
   }
 
   /** Sends the present state: to the PC first, since that is what the rider feels. Extra inputs call it on a change. */
   refresh(): void {
     const { pedals, settings, coprocessor, bus } = this.parts;
-    const { enabled, configuration } = settings.current;
-    const { held, motion } = pedals;
-    let state = chordState(held.device, held.actions, held.strength);
-    for (const input of this.extraInputs) state = input(state, { motion, configuration });
+    const { enabled } = settings.current;
+    this.watchRider();
+    const { held } = this;
+    const pedalled = chordState(held.device, held.actions, held.strength);
+    const state = settings.withholding.steering ? pedalled : this.withExtraInputs(pedalled);
     const steady: Led = enabled ? 'on' : 'off';
     coprocessor.set(enabled ? state : REST, this.blinking ? 'blink' : steady, pedals.engine.releaseDueMs);
 
     this.alarm.set(pedals.deadlineMs);
-    this.ride.record(performance.now(), motion.cadenceRpm);
-    bus.update('cadence', { cadence: motion.cadenceRpm });
+    this.ride.record(performance.now(), pedals.motion.cadenceRpm);
+    bus.update('cadence', { cadence: pedals.motion.cadenceRpm });
     this.publishHeld();
   }
 }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CadenceEngine } from '../cadence/engine.js';
 import type { EngineSettings, Motion, Sample } from '../cadence/types.js';
+import type { Configuration } from '../protocol/configuration.js';
 import { Chooser, type ChoiceSettings, type Held } from './chooser.js';
 
 /** Pin levels in, held actions out. Pure, so live input, replay and the simulator behave alike. */
@@ -22,6 +23,11 @@ export class Pedals {
 
   get held(): Held {
     return this.chooser.held;
+  }
+
+  /** The configuration that `held` comes from. */
+  get configuration(): Configuration {
+    return this.chooser.configuration ?? this.choice.configuration;
   }
 
   /** When `advance` is next needed; undefined once all is at rest. */

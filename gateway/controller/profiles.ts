@@ -49,10 +49,11 @@ export class Profiles {
     }));
   }
 
-  get(name: string): Profile {
+  /** `field` is what the request calls the name. */
+  get(name: string, field = 'name'): Profile {
     const profile = this.find(name);
     if (profile) return profile;
-    throw new HoloseatError('not_found', `there is no profile named ${JSON.stringify(name)}`, { field: 'name' });
+    throw new HoloseatError('not_found', `there is no profile named ${JSON.stringify(name)}`, { field });
   }
 
   async save(configuration: Configuration): Promise<void> {

@@ -1,57 +1,171 @@
 import { isDeepStrictEqual } from 'node:util';
-import { authorizeConfiguration, type Role } from '../access/rules.js';
+import { canType, gainedAction, type Controls } from '../access/keys.js';
+import { authorizeChange, authorizeRiding, type Role } from '../access/rules.js';
 import type { Configuration } from '../protocol/configuration.js';
 import type { ChoiceSettings } from './chooser.js';
+import { Withholding } from './withholding.js';
 
-/** The live settings, with the rules for the profile's name. Every change of configuration passes through here. */
+/** The part of the controls that is kept elsewhere. */
+export type Inputs = Omit<Controls, 'configuration'>;
+
+/** A configuration with the state of its name. */
+interface Layer {
+  configuration: Configuration;
+  edited: boolean;
+  /** Set by an empty profile name: configuration events wait for the next name. */
+  suspended: boolean;
+}
+
+/** A game's configuration, which lasts as long as its connection. */
+interface Lease extends Layer {
+  connection: AbortSignal;
+  role: Role;
+}
+
+const fresh = (configuration: Configuration): Layer => ({ configuration, edited: false, suspended: false });
+
+/** The live settings, with the rules for the profile's name. Every change that the rule on keys judges passes here. */
 export class LiveSettings {
   /** Called after each change. */
   onChange: () => void = () => {};
-  /** Set by an empty profile name: configuration events wait for the next name. */
-  suspended = false;
-  private edited = false;
+  /** Filled in by whoever has the sensor and the camera. */
+  readonly inputs: { [K in keyof Inputs]: () => Inputs[K] } = {
+    sensor: () => ({ pulsesPerTurn: 1, invertDirection: false }),
+    cameraOn: () => false,
+  };
+  readonly withholding = new Withholding();
+  private base: Layer;
+  /** Oldest first. The last is live. */
+  private leases: Lease[] = [];
+  private guestHasTyped = false;
+  private readonly watched = new WeakSet<AbortSignal>();
 
-  constructor(private choice: ChoiceSettings) {}
+  constructor(private choice: ChoiceSettings) {
+    this.base = fresh(choice.configuration);
+  }
 
   get current(): Readonly<ChoiceSettings> {
     return this.choice;
   }
 
-  get profile(): string {
-    return this.suspended ? '' : `${this.choice.configuration.name}${this.edited ? '*' : ''}`;
+  get suspended(): boolean {
+    return this.live.suspended;
   }
 
+  get profile(): string {
+    const { configuration, edited, suspended } = this.live;
+    return suspended ? '' : `${configuration.name}${edited ? '*' : ''}`;
+  }
+
+  /** Open to guests, like the stepsize: neither changes which movement sends what. */
   setEnabled(enabled: boolean): void {
     this.change({ enabled });
   }
 
   setStepsize(stepsize: number): void {
-    this.edited ||= stepsize !== this.choice.stepsize;
+    for (const layer of this.layers) layer.edited ||= stepsize !== this.choice.stepsize;
     this.change({ stepsize });
   }
 
   setProfile(name: string): void {
-    this.suspended = name === '';
-    this.edited = false;
-    this.change(name ? { configuration: { ...this.choice.configuration, name } } : {});
+    if (name) return this.replace(fresh({ ...this.choice.configuration, name }));
+    for (const layer of this.layers) Object.assign(layer, { suspended: true, edited: false });
+    this.change();
   }
 
   /** A whole configuration, which brings its own name. */
   load(configuration: Configuration, role: Role): void {
-    authorizeConfiguration(role, this.choice.configuration, configuration);
-    this.suspended = this.edited = false;
-    this.change({ configuration });
+    this.admit(role, this.live, configuration);
+    this.replace(fresh(configuration));
   }
 
   /** A change to part of the live configuration. */
   edit(configuration: Configuration, role: Role): void {
-    authorizeConfiguration(role, this.choice.configuration, configuration);
-    this.edited ||= !isDeepStrictEqual(configuration, this.choice.configuration);
-    this.change({ configuration });
+    if (isDeepStrictEqual(configuration, this.choice.configuration)) return;
+    this.admit(role, this.live, configuration);
+    this.replace({ configuration, edited: true, suspended: this.suspended });
   }
 
-  private change(part: Partial<ChoiceSettings>): void {
-    this.choice = { ...this.choice, ...part };
+  /** A whole configuration until `connection` ends, in place of any that it brought before. */
+  lease(configuration: Configuration, role: Role, connection: AbortSignal): void {
+    if (connection.aborted) return;
+    const others = this.leasesWithout(connection);
+    this.admit(role, others.at(-1) ?? this.base, configuration);
+    if (this.leases.length === 0 && !this.withholding.active) this.guestHasTyped = false;
+    if (!this.watched.has(connection)) connection.addEventListener('abort', () => this.endLease(connection));
+    this.watched.add(connection);
+    this.setLeases([...others, { ...fresh(configuration), connection, role }]);
+    this.guestHasTyped ||= role !== 'trusted' && canType(configuration);
+  }
+
+  /** To be asked before the sensor or the camera changes. That outlasts the leases, so what they cover counts too. */
+  authorizeInputs(role: Role, change: Partial<Inputs>): void {
+    for (const { configuration } of this.layers) {
+      const before = this.controlsWith(configuration);
+      authorizeChange(role, before, { ...before, ...change });
+    }
+  }
+
+  /** To be asked before a caller moves in the rider's place. */
+  authorizeRiding(role: Role): void {
+    for (const { configuration } of this.layers) authorizeRiding(role, configuration);
+  }
+
+  private get live(): Layer {
+    return this.leases.at(-1) ?? this.base;
+  }
+
+  private get layers(): Layer[] {
+    return [this.base, ...this.leases];
+  }
+
+  private controlsWith(configuration: Configuration): Controls {
+    return { configuration, sensor: this.inputs.sensor(), cameraOn: this.inputs.cameraOn() };
+  }
+
+  private gainsAction(from: Layer, to: Layer): boolean {
+    return gainedAction(this.controlsWith(from.configuration), this.controlsWith(to.configuration)) !== undefined;
+  }
+
+  private admit(role: Role, over: Layer, configuration: Configuration): void {
+    authorizeChange(role, this.controlsWith(over.configuration), this.controlsWith(configuration));
+    if (role !== 'trusted') return;
+    this.guestHasTyped &&= this.leases.length > 0;
+    this.withholding.set(false);
+  }
+
+  /** A guest's lease that kept a trusted game's restricted actions ends with that game's. */
+  private leasesWithout(connection: AbortSignal): Lease[] {
+    const kept: Lease[] = [];
+    for (const lease of this.leases) {
+      const isAllowed = lease.role === 'trusted' || !this.gainsAction(kept.at(-1) ?? this.base, lease);
+      if (lease.connection !== connection && isAllowed) kept.push(lease);
+    }
+    return kept;
+  }
+
+  private endLease(connection: AbortSignal): void {
+    if (this.leases.some((lease) => lease.connection === connection)) this.setLeases(this.leasesWithout(connection));
+  }
+
+  private setLeases(leases: Lease[]): void {
+    const former = this.live;
+    const top = leases.at(-1);
+    const isOwnersChoice = top?.role === 'trusted' && !this.leases.includes(top);
+    this.leases = leases;
+    if (this.guestHasTyped && !isOwnersChoice && this.gainsAction(former, this.live)) this.withholding.set(true);
+    this.change();
+  }
+
+  /** A change that stands, whichever games leave after it. */
+  private replace(layer: Layer): void {
+    this.base = layer;
+    this.leases = [];
+    this.change();
+  }
+
+  private change(part: Partial<ChoiceSettings> = {}): void {
+    this.choice = { ...this.choice, ...part, configuration: this.live.configuration };
     this.onChange();
   }
 }

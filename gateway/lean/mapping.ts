@@ -1,30 +1,17 @@
 import { chordState } from '../hid/chord.js';
 import { AXIS_MAX, type HidState, REST } from '../hid/state.js';
 import type { Configuration } from '../protocol/configuration.js';
-import { usageOf } from '../protocol/keys.js';
-import { LEAN_DEFAULTS } from '../protocol/steering-sections.js';
+import { leanWithDefaults } from '../protocol/steering-sections.js';
 
 /** How much further than the dead zone a lean must go to press a key: 6 pixels, well above the marker's jitter. */
 const KEY_MARGIN_PERCENT = 4;
-const OUTPUT_FOR = { keyboard: 'keys', mouse: 'mouse', joypad: 'stick' } as const;
-
-/** What the configuration leaves open is chosen to suit what the pedals do. */
-function sectionOf({ forward, lean }: Configuration): Required<NonNullable<Configuration['lean']>> {
-  const arrows = forward.responses.some(({ actions }) => actions.some((name) => usageOf(name) === usageOf('up')));
-  return {
-    ...LEAN_DEFAULTS,
-    output: OUTPUT_FOR[forward.hid],
-    ...(arrows && forward.hid === 'keyboard' && { left: 'left', right: 'right' }),
-    ...lean,
-  };
-}
 
 /** Turns a lean, in percent of half the frame with the rider's right positive, into what the PC is to see. */
 export class LeanMapping {
   private heldSide = 0;
 
   output(leanPercent: number, configuration: Configuration): HidState {
-    const { output, axis, left, right, deadZone, fullLean, mouseSpeed } = sectionOf(configuration);
+    const { output, axis, left, right, deadZone, fullLean, mouseSpeed } = leanWithDefaults(configuration);
     const side = Math.sign(leanPercent);
     const beyond = Math.abs(leanPercent) - deadZone;
     this.heldSide = beyond > (side === this.heldSide ? 0 : KEY_MARGIN_PERCENT) ? side : 0;

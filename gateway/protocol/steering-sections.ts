@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { type Device, DEVICES } from './actions.js';
+import { usageOf } from './keys.js';
 import { PAD_INPUTS } from './pad-inputs.js';
 import { lenient, looseBoolean, lowerCase, wholeNumber } from './validate.js';
 
@@ -68,6 +69,24 @@ export const JOYPAD_DEFAULTS: Required<JoypadSection> = {
 };
 
 export const LEAN_DEFAULTS = { axis: 'x', left: 'a', right: 'd', deadZone: 8, fullLean: 40, mouseSpeed: 800 } as const;
+
+const OUTPUT_FOR = { keyboard: 'keys', mouse: 'mouse', joypad: 'stick' } as const;
+
+interface LeanContext {
+  forward: { hid: Device; responses: { actions: string[] }[] };
+  lean?: LeanSection;
+}
+
+/** What the configuration leaves open is chosen to suit what the pedals do. */
+export function leanWithDefaults({ forward, lean }: LeanContext): Required<LeanSection> {
+  const arrows = forward.responses.some(({ actions }) => actions.some((name) => usageOf(name) === usageOf('up')));
+  return {
+    ...LEAN_DEFAULTS,
+    output: OUTPUT_FOR[forward.hid],
+    ...(arrows && forward.hid === 'keyboard' && { left: 'left', right: 'right' }),
+    ...lean,
+  };
+}
 
 export interface Chord {
   path: PropertyKey[];

@@ -1,5 +1,7 @@
+import type { Role } from '../access/rules.js';
 import type { Bus } from '../controller/bus.js';
 import type { Handlers } from '../controller/dispatcher.js';
+import type { LiveSettings } from '../controller/settings.js';
 import type { SimulatorState } from '../protocol/commands/simulator.js';
 import { codeOf, FIRST_MODIFIER } from '../protocol/keys.js';
 import { VirtualFeather } from './feather.js';
@@ -10,11 +12,15 @@ import { VirtualSteering } from './steering.js';
 export class Simulator {
   readonly feather = new VirtualFeather(() => this.publish());
   readonly rider: VirtualRider;
-  readonly steering = new VirtualSteering();
+  readonly steering = new VirtualSteering((role) => {
+    this.authorizeRiding(role);
+    this.keys.settings.authorizeInputs(role, { cameraOn: true });
+  });
 
   readonly handlers: Handlers = {
     get_simulator: () => this.state,
-    set_simulator: ({ cadence, auto, plugged }) => {
+    set_simulator: ({ cadence, auto, plugged }, { role }) => {
+      if (cadence || auto) this.authorizeRiding(role);
       if (cadence !== undefined) this.rider.pedalAt(cadence);
       else if (auto) this.rider.rideAlone();
       else if (auto === false && this.rider.auto) this.rider.pedalAt(0);
@@ -30,6 +36,7 @@ export class Simulator {
   constructor(
     pulsesPerTurn: number,
     private readonly bus: Bus,
+    private readonly keys: { settings: LiveSettings; reachRealPc: boolean },
   ) {
     this.rider = new VirtualRider(pulsesPerTurn, () => this.publish());
   }
@@ -48,6 +55,10 @@ export class Simulator {
       led: feather.led,
       hid: { keys: [...modifierUsages, ...keys].flatMap((usage) => codeOf(usage) ?? []), ...hid },
     };
+  }
+
+  private authorizeRiding(role: Role): void {
+    if (this.keys.reachRealPc) this.keys.settings.authorizeRiding(role);
   }
 
   private publish(): void {

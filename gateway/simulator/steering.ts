@@ -1,3 +1,4 @@
+import type { Role } from '../access/rules.js';
 import type { Handlers } from '../controller/dispatcher.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { STEERING_DEFAULTS } from '../protocol/steering.js';
@@ -16,16 +17,20 @@ export class VirtualSteering implements SteeringHardware {
   readonly pads = new VirtualPad();
   private readonly camera = new VirtualCamera();
 
+  /** `authorizeLean` throws if the caller may not switch the camera on and lean. */
+  constructor(private readonly authorizeLean: (role: Role) => void = () => {}) {}
+
   cameraPort: SteeringHardware['cameraPort'] = (port, baudRate) =>
     port === PORT ? this.camera.open : serialPort(port, baudRate);
 
   handlers(steering: Steering): Handlers {
     return {
-      simulate_lean: ({ lean }) => {
+      simulate_lean: ({ lean }, { role }) => {
         const { enabled, port, position } = steering.settings.camera;
         if (enabled && port !== PORT) {
           throw new HoloseatError('conflict', `a camera on ${port} is in use; switch it off to lean the virtual rider`);
         }
+        this.authorizeLean(role);
         this.camera.lean(lean !== null && position === 'behind' ? -lean : lean);
         return steering.change({ camera: { enabled: true, port: PORT } });
       },

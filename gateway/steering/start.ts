@@ -1,6 +1,7 @@
 import type { Bus } from '../controller/bus.js';
 import type { Controller } from '../controller/controller.js';
 import type { Dispatcher, Handlers } from '../controller/dispatcher.js';
+import type { LiveSettings } from '../controller/settings.js';
 import { STEERING_DEFAULTS, type SteeringSettings } from '../protocol/steering.js';
 import { serialPort } from '../serial/port.js';
 import type { Storage } from '../storage/storage.js';
@@ -19,13 +20,14 @@ interface Parts {
   bus: Bus;
   controller: Controller;
   dispatcher: Dispatcher;
+  settings: LiveSettings;
   storage: Storage;
   options: { feather?: string; hspPort?: string };
 }
 
 /** Joins steering to the controller, and switches on what the rider has stored. */
 export async function startSteering(
-  { bus, controller, dispatcher, storage, options }: Parts,
+  { bus, controller, dispatcher, settings, storage, options }: Parts,
   hardware = REAL,
 ): Promise<Steering> {
   const store = storage.open(STEERING);
@@ -37,6 +39,7 @@ export async function startSteering(
     announced = problems;
     bus.emit('changed', { what: 'health' });
   });
+  settings.inputs.cameraOn = () => steering.settings.camera.enabled;
   controller.extraInputs.add(steering.merge);
   dispatcher.add({
     ...steeringHandlers(steering, store, { Feather: options.feather, HSP: options.hspPort }),

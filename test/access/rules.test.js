@@ -1,15 +1,17 @@
 import { Gate } from '#gateway/access/gate.js';
 import { RateLimit } from '#gateway/access/rate-limit.js';
-import { authorizeConfiguration } from '#gateway/access/rules.js';
+import { authorizeChange } from '#gateway/access/rules.js';
 import { visitorOf } from '#gateway/access/visitor.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
 import { codeOf } from '#gateway/protocol/keys.js';
 import { keys } from '../support/clients.js';
 import t from '../support/tap.js';
 
+const controls = (configuration) => ({ configuration, sensor: {}, cameraOn: false });
+
 function guestMay(next, live = WASD) {
   try {
-    authorizeConfiguration('guest', live, next);
+    authorizeChange('guest', controls(live), controls(next));
     return true;
   } catch (error) {
     if (error.code !== 'forbidden') throw error;
@@ -37,7 +39,7 @@ t.test("a guest may leave the owner's keys where they are, and nothing more", as
 });
 
 t.test('Host', async (t) => {
-  const gate = new Gate('guarded', [], () => ['holoseat.local']);
+  const gate = new Gate({ mode: 'guarded', trustedHashes: [], guestHashes: [] }, () => ['holoseat.local']);
   for (const host of ['10.0.0.2:80', '[::1]:8080', 'LocalHost', 'Holoseat.local.:8080'])
     t.doesNotThrow(() => gate.checkHost(host), host);
   for (const host of [

@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { authorize, authorizeConfiguration } from '#gateway/access/rules.js';
+import { authorize, authorizeChange } from '#gateway/access/rules.js';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
 import { configurationSchema, holding, WASD } from '#gateway/protocol/configuration.js';
 import { validate } from '#gateway/protocol/validate.js';
 import t from '../support/tap.js';
+
+const controls = (configuration) => ({ configuration, sensor: {}, cameraOn: false });
 
 const check = (sections) => validate(configurationSchema, { ...WASD, ...sections });
 const binding = (hid, ...actions) => ({ joypad: { bindings: [{ input: 'button1', hid, actions }] } });
@@ -33,7 +35,7 @@ t.test('a mistake in a section is named', async (t) => {
 });
 
 t.test('the unpaired may put only harmless actions in the sections', async (t) => {
-  const load = (role, sections) => () => authorizeConfiguration(role, WASD, check(sections));
+  const load = (role, sections) => () => authorizeChange(role, controls(WASD), controls(check(sections)));
   t.doesNotThrow(load('guest', { ...binding('keyboard', 'shift', 'e'), lean: { left: 'left' } }));
   for (const [sections, field] of [
     [binding('keyboard', 'e', 'ENTER'), 'joypad.bindings[0].actions[1]'],
@@ -55,7 +57,7 @@ t.test("nor add letters to an owner's modifier through them", async (t) => {
     [stick, { ...owned, lean: { output: 'keys' } }],
     [stick, owned],
   ]) {
-    t.throws(() => authorizeConfiguration('guest', live, next), { code: 'forbidden' });
+    t.throws(() => authorizeChange('guest', controls(live), controls(next)), { code: 'forbidden' });
   }
 });
 

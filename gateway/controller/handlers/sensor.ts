@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import type { Role } from '../../access/rules.js';
 import { sensorSettingsSchema, type SensorSettings } from '../../protocol/commands/sensor.js';
 import type { Store, StoreKind } from '../../storage/store.js';
 import type { TraceRecorder } from '../../trace/recorder.js';
@@ -27,18 +28,18 @@ export function sensorHandlers({ controller, pedals, recorder, calibration, bus 
     pulsesPerTurn: change.pulsesPerTurn ?? pedals.sensor.pulsesPerTurn,
     invertDirection: change.invertDirection ?? pedals.sensor.invertDirection,
   });
-  const apply = (sensor: SensorSettings): SensorSettings => {
-    controller.setSensor(sensor);
+  const apply = (sensor: SensorSettings, role: Role): SensorSettings => {
+    controller.setSensor(sensor, role);
     bus.emit('changed', { what: 'sensor' });
     return sensor;
   };
   return {
     get_sensor: () => changed({}),
-    set_sensor: (change) => apply(changed(change)),
-    async save_sensor(change) {
+    set_sensor: (change, { role }) => apply(changed(change), role),
+    async save_sensor(change, { role }) {
       const sensor = changed(change);
       await calibration.update(() => sensor);
-      return apply(sensor);
+      return apply(sensor, role);
     },
     get_ring: () => ({ edges: pedals.engine.ring() }),
     get_trace: () => recorder.toCsv(),

@@ -1,3 +1,4 @@
+import { HoloseatError } from '../../protocol/errors.js';
 import type { Handlers } from '../dispatcher.js';
 import { FACTORY_DEFAULTS, type Profiles } from '../profiles.js';
 import type { LiveSettings } from '../settings.js';
@@ -25,6 +26,12 @@ export const storedHandlers = (profiles: Profiles, settings: LiveSettings): Hand
   activate_profile({ name }, { role }) {
     const { configuration } = profiles.get(name);
     settings.load(configuration, role);
+    return { configuration };
+  },
+  use_configuration({ profile = '', configuration = profiles.get(profile, 'profile').configuration }, caller) {
+    const { role, connection } = caller;
+    if (!connection) throw new HoloseatError('conflict', 'use_configuration needs a connection; send it on a socket');
+    settings.lease(configuration, role, connection);
     return { configuration };
   },
 });

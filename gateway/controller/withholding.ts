@@ -1,0 +1,53 @@
+import { isHarmless, isHarmlessKey, restrictedIn, sideOf } from '../access/keys.js';
+import type { Motion } from '../cadence/types.js';
+import type { HidState } from '../hid/state.js';
+import type { Configuration } from '../protocol/configuration.js';
+import { FIRST_MODIFIER } from '../protocol/keys.js';
+import type { Held } from './chooser.js';
+
+/** Longer than the wait for an edge of a slow reed switch. */
+const SURE_REST_MS = 2000;
+
+const usagesIn = ({ modifiers, keys }: HidState): number[] => [
+  ...[...Array(8).keys()].filter((bit) => modifiers & (1 << bit)).map((bit) => FIRST_MODIFIER + bit),
+  ...keys,
+];
+
+/** What the rider is doing. `steering` is what the pad and the lean would send by themselves. */
+interface Rider {
+  motion: Motion;
+  sinceEdgeMs: number;
+  steering: HidState;
+}
+
+/**
+ * Keeps restricted actions up until the rider has let go of what works them. Without it a guest could type a command
+ * with use_configuration, and have the owner's Enter confirm it by leaving.
+ */
+export class Withholding {
+  pedals = false;
+  steering = false;
+  /** A guest's sensor settings can make turning pedals read as resting. */
+  trustsSensor = true;
+
+  get active(): boolean {
+    return this.pedals || this.steering;
+  }
+
+  set(active: boolean): void {
+    this.pedals = this.steering = active;
+  }
+
+  watch({ motion, sinceEdgeMs, steering }: Rider, configuration: Configuration): void {
+    const side = motion.direction < 0 ? 'reverse' : 'forward';
+    const resting = !motion.direction && (this.trustsSensor || sinceEdgeMs >= SURE_REST_MS);
+    const onHarmlessSide = motion.direction !== 0 && !restrictedIn(configuration).some((use) => sideOf(use) === side);
+    if (resting || onHarmlessSide) this.pedals = false;
+    if (!steering.mouseButtons && usagesIn(steering).every(isHarmlessKey)) this.steering = false;
+  }
+
+  /** What may be sent of what the pedals hold. */
+  filter(held: Held): Held {
+    return this.pedals ? { ...held, actions: held.actions.filter((name) => isHarmless(held.device, name)) } : held;
+  }
+}
