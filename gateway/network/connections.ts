@@ -51,7 +51,11 @@ export class Connections {
     server.prependListener('request', (request, response) =>
       this.update(request, { exchange: { request, response }, streaming: false, waitedMs: 0 }),
     );
-    server.prependListener('upgrade', (request) => this.update(request, { exchange: undefined, upgraded: true }));
+    server.prependListener('upgrade', (request) => {
+      // With an answer still owed on it, the WebSocket plugin would neither take the socket nor close it.
+      if (this.bySocket.get(request.socket)?.exchange?.response.destroyed === false) request.socket.destroy();
+      this.update(request, { exchange: undefined, upgraded: true });
+    });
     const timer = setInterval(() => this.sweep(), SWEEP_MS).unref();
     server.on('close', () => clearInterval(timer));
   }

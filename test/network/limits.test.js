@@ -27,6 +27,17 @@ t.test('a refused upgrade is closed even if its sender never hangs up', async (t
   await t.resolves(allClosed());
 });
 
+t.test('nor does an upgrade leak that is sent before the last answer has come', async (t) => {
+  const [, upgrade] = REFUSALS['/ws, foreign page'];
+  for (let count = 0; count < 10; count++) await statusOf(url, headOf('GET /api/health') + upgrade);
+  await t.resolves(allClosed());
+  const patient = rawClient(url, headOf('GET /api/access'));
+  await until(() => patient.heard.endsWith('}'));
+  patient.write(upgrade);
+  await once(patient, 'close');
+  t.match(patient.heard, /^HTTP\/1.1 200 .*HTTP\/1.1 401 /s, 'one that is sent after it is answered');
+});
+
 t.test('guests share 64 places, and 16 more are kept for the trusted', async (t) => {
   const connect = (i, headers) =>
     i % 2

@@ -1,12 +1,22 @@
+import { once } from 'node:events';
 import io2 from 'socket.io-client-2';
 import { io as io3 } from 'socket.io-client-3';
 import { io as io4 } from 'socket.io-client';
+import WebSocket from 'ws';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { keys, socketIoClient, wsClient } from '../support/clients.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
 import t from '../support/tap.js';
 
 const gateway = await startSimulator(t);
+// Opened first and judged last, so that its 5 s cost nothing.
+const lingering = new WebSocket(`${gateway.url.replace('http', 'ws')}/socket.io/?EIO=4&transport=websocket`, {
+  origin: 'http://game.example',
+});
+const lingeringHeard = [];
+lingering.on('open', () => lingering.send('40')).on('message', (packet) => lingeringHeard.push(String(packet)));
+const lingeringClosed = once(lingering, 'close');
+
 const GREETING = [
   ['message', { type: 'controller_version', message: { device: 'Holoseat', hwVer: '1', fwVer: '1.0.0' } }],
   ['enabled', { state: 'enabled' }],
@@ -144,4 +154,9 @@ t.test('/ws addresses answers, and not broadcasts', async (t) => {
   await client.next('cadence', ({ cadence }) => cadence === 0);
   t.equal(client.messages.find(({ data }) => data.type === 'controller_error').client_id, 'game');
   t.strictSame(client.messages.at(-1), { event_name: 'cadence', data: { cadence: 0 } });
+});
+
+t.test('a refused client that stays connected is cut off', async (t) => {
+  await lingeringClosed;
+  t.fits(lingeringHeard, [/^0/, /^44.*needs pairing/]);
 });
