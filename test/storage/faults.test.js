@@ -76,6 +76,10 @@ t.test('format 1 opens whole', async (t) => {
   );
   t.strictSame((await gateway.get('/api/profiles/vélo')).configuration.forward.fullCadence, 80);
   t.strictSame(await gateway.get('/api/pairings'), { pairings: [{ id: '3c469e9d6c58', name: 'phone' }] });
+  t.fits(await gateway.get('/api/steering'), {
+    joypad: { enabled: true },
+    camera: { enabled: false, port: '/dev/ttyUSB1', baudRate: 57600, signature: 3, position: 'behind', centreX: 140 },
+  });
   t.strictSame(contents(), before);
 });
 
