@@ -3,13 +3,14 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-/** Builds dist/page. Each file also goes there compressed, so that the board never has to do it. */
+/** Builds dist/page: the rider's page and /client.js. Each file also goes there compressed, so that the board never has to do it. */
 export async function buildPage() {
   const { outputFiles } = await build({
     entryPoints: [
       { in: 'gateway/page/index.html', out: 'index' },
       { in: 'gateway/page/icon.svg', out: 'icon' },
       { in: 'gateway/page/main.tsx', out: 'page' },
+      { in: 'gateway/client/served.ts', out: 'client' },
       { in: 'gateway/page/style/page.css', out: 'page' },
     ],
     loader: { '.html': 'copy', '.svg': 'copy' },

@@ -12,6 +12,10 @@ export interface DiscoverOptions {
   timeoutMs?: number;
   /** Stop at the first unit. */
   first?: boolean;
+  /** Look for this unit alone, and stop at it. */
+  id?: string;
+  /** Ends the search early, with what was found. */
+  signal?: AbortSignal;
 }
 
 /** This machine's IPv4 addresses, loopback aside. */
@@ -42,7 +46,12 @@ function askOn(address: string, onUnit: (unit: Unit) => void): Socket {
     }
   });
   socket.bind(0, address, () => {
-    socket.setMulticastInterface(address);
+    try {
+      socket.setMulticastInterface(address);
+    } catch {
+      // This machine lost the address meanwhile.
+      return;
+    }
     const timer = setInterval(ask, ASK_EVERY_MS);
     socket.on('close', () => clearInterval(timer));
     ask();
@@ -51,16 +60,19 @@ function askOn(address: string, onUnit: (unit: Unit) => void): Socket {
 }
 
 /** The Holoseats that answer on the LAN, by name. */
-export async function discover({ timeoutMs = 2000, first = false }: DiscoverOptions = {}): Promise<Unit[]> {
+export async function discover({ timeoutMs = 2000, first = false, id, signal }: DiscoverOptions = {}): Promise<Unit[]> {
+  if (signal?.aborted) return [];
   const units = new Map<string, Unit>();
   let sockets: Socket[] = [];
   let timer: NodeJS.Timeout | undefined;
   await new Promise<void>((done) => {
     timer = setTimeout(done, timeoutMs);
+    signal?.addEventListener('abort', () => done());
     sockets = lanAddresses().map((address) =>
       askOn(address, (unit) => {
+        if (id && unit.id !== id) return;
         units.set(unit.id || unit.url, unit);
-        if (first) done();
+        if (first || id) done();
       }),
     );
   });

@@ -2,12 +2,21 @@ import type { CommandName, Input, Output } from '../protocol/commands/index.js';
 import type { Configuration } from '../protocol/configuration.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { isTopic, TOPICS, type Events, type GatewayEvent } from '../protocol/events.js';
+import { Locator, type Search } from './locator.js';
 import { request } from './requests.js';
 import { EventStream, type Socket } from './stream.js';
+import { ConfigurationInUse } from './use.js';
 
 export interface ClientOptions {
   /** From an earlier `pair`. */
   token?: string;
+  /** The `id` of the unit that is meant. Keep it with the token, and no other unit is ever sent that. */
+  id?: string;
+}
+
+export interface PairOptions {
+  /** `guest` asks for a guest's rights alone, which are enough for a game. */
+  role?: 'guest';
 }
 
 export type ClientEvents = Omit<Events, 'reply'> & { connection: { connected: boolean } };
@@ -19,23 +28,39 @@ const MOMENTARY: readonly EventName[] = ['message', 'changed', 'monitor'];
 
 /** One Holoseat: events over its WebSocket, commands over REST. */
 export class Holoseat {
-  readonly url: string;
   token: string | undefined;
   private readonly listeners = new Map<EventName, Set<Listener<never>>>();
   private readonly latest: Partial<ClientEvents> = {};
   private started = false;
-  private readonly stream = new EventStream(
-    () =>
+  private failure: unknown;
+  private readonly locator: Locator;
+  private readonly inUse = new ConfigurationInUse((message) => this.stream.send(message));
+  private readonly stream: EventStream = new EventStream({
+    locate: (signal) => this.locator.locate(signal),
+    openSocket: () =>
       this.openSocket(
         `${this.url.replace(/^http/, 'ws')}/ws${this.token ? `?token=${encodeURIComponent(this.token)}` : ''}`,
       ),
-    { onEvent: (event) => this.receive(event), onLost: () => this.lose() },
-  );
+    onOpened: () => this.inUse.onConnected(),
+    onEvent: (event) => this.receive(event),
+    onLost: (cause) => this.lose(cause),
+  });
 
   /** `address` is a URL, or a host with an optional port. */
   constructor(address: string, options: ClientOptions = {}) {
-    this.url = new URL(address.includes('://') ? address : `http://${address}`).origin;
+    const url = new URL(address.includes('://') ? address : `http://${address}`).origin;
+    this.locator = new Locator(url, options.id, this.searcher());
     this.token = options.token;
+  }
+
+  /** Where the unit last answered. */
+  get url(): string {
+    return this.locator.url;
+  }
+
+  /** The unit's lasting id, once it has answered. A simulator on loopback has none. */
+  get id(): string | undefined {
+    return this.locator.id;
   }
 
   /** In rpm, negative in reverse; 0 while there is no connection. For reading once a frame. */
@@ -59,7 +84,9 @@ export class Holoseat {
       this.start();
     });
     if (connected) return this;
+    const { failure } = this;
     this.close();
+    if (failure) throw failure;
     // A WebSocket does not say why it failed, but REST does.
     await this.call('get_enabled');
     throw new HoloseatError('unavailable', `${this.url} refused the WebSocket; it may have 64 clients already`);
@@ -96,7 +123,15 @@ export class Holoseat {
     name: N,
     ...[input]: Record<string, never> extends Input<N> ? [Input<N>?] : [Input<N>]
   ): Promise<Output<N>> {
-    return request(this, name, input);
+    return request(this, name, input, () => this.locator.confirm());
+  }
+
+  /**
+   * Makes a profile or a configuration live while this client is connected, and again after each reconnection.
+   * Rejects if the unit refuses it. With no connection it resolves at once, and a refusal comes as a `message` event.
+   */
+  use(profileOrConfiguration: string | Configuration): Promise<void> {
+    return this.inUse.set(profileOrConfiguration);
   }
 
   async setEnabled(enabled: boolean): Promise<void> {
@@ -108,8 +143,8 @@ export class Holoseat {
   }
 
   /** Waits for the rider to hold the Enable button, then uses the token and returns it for keeping. */
-  async pair(name: string): Promise<string> {
-    const { token } = await this.call('pair', { name });
+  async pair(name: string, { role }: PairOptions = {}): Promise<string> {
+    const { token } = await this.call('pair', { name, role });
     this.token = token;
     if (this.started) this.stream.open();
     return token;
@@ -119,6 +154,11 @@ export class Holoseat {
     return new WebSocket(url);
   }
 
+  /** A browser cannot search the LAN. */
+  protected searcher(): Search | undefined {
+    return undefined;
+  }
+
   private subscribe(): void {
     this.stream.send({
       event_name: 'subscribe',
@@ -126,8 +166,9 @@ export class Holoseat {
     });
   }
 
-  private receive({ event_name, data }: GatewayEvent): void {
-    if (event_name === 'reply') return;
+  private receive(event: GatewayEvent): void {
+    const { event_name, data } = event;
+    if (this.inUse.takes(event) || event_name === 'reply') return;
     if (event_name === 'message' && data.type === 'controller_version') this.subscribe();
     this.emit(event_name, data);
     // The configuration ends the greeting.
@@ -135,7 +176,9 @@ export class Holoseat {
   }
 
   /** A game must not walk on with the last cadence or keys it heard. */
-  private lose(): void {
+  private lose(cause?: unknown): void {
+    this.failure = cause;
+    this.inUse.onLost();
     if (this.cadence) this.emit('cadence', { cadence: 0 });
     if (this.latest.held?.actions.length) this.emit('held', { ...this.latest.held, actions: [] });
     if (this.connected) this.emit('enabled', { state: 'disconnected' });

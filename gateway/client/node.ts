@@ -3,6 +3,7 @@ import WebSocket from 'ws';
 import { HoloseatError } from '../protocol/errors.js';
 import { discover } from './discover.js';
 import { Holoseat as PortableHoloseat, type ClientOptions } from './holoseat.js';
+import type { Search } from './locator.js';
 import type { Socket } from './stream.js';
 
 export * from './exports.js';
@@ -16,16 +17,23 @@ export class Holoseat extends PortableHoloseat {
   protected override openSocket(url: string): Socket {
     return new WebSocket(url);
   }
+
+  protected override searcher(): Search {
+    return async (id, signal) => (await discover({ id, signal }))[0]?.url;
+  }
 }
 
-/** Connects to `address`; without one, to the simulator on this machine, or else the first unit found on the LAN. */
+/**
+ * Connects to `address`. Without one: to the unit with `options.id`, or else to the simulator on this machine, or else
+ * to the first unit found on the LAN.
+ */
 export async function connect(address?: string, options?: ClientOptions): Promise<Holoseat> {
-  try {
-    return await new Holoseat(address ?? SIMULATOR, options).connect();
-  } catch (error) {
-    if (address !== undefined) throw error;
-  }
-  const [unit] = await discover({ first: true, timeoutMs: 5000 });
-  if (unit) return connect(unit.url, options);
+  if (address !== undefined) return new Holoseat(address, options).connect();
+  const id = options?.id;
+  const simulator = id ? undefined : await connect(SIMULATOR, options).catch(() => undefined);
+  if (simulator) return simulator;
+  const [unit] = await discover({ first: true, id, timeoutMs: 5000 });
+  if (unit) return connect(unit.url, { ...options, id: unit.id || undefined });
+  if (id) throw new HoloseatError('not_found', `unit ${id} was not found on the LAN; check that it is switched on`);
   throw new HoloseatError('not_found', 'no Holoseat was found; give its address, or run the simulator with npm start');
 }

@@ -11,25 +11,51 @@ export interface Target {
   token?: string;
 }
 
-/** Runs a command over REST. A refusal, or no answer, is thrown as a `HoloseatError`. */
+export function noAnswer(url: string, error: unknown): HoloseatError {
+  const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
+  return new HoloseatError('unavailable', `the Holoseat at ${url} does not answer (${cause})`);
+}
+
+/** A deletion that names nothing deletes all, so an input must not come to nothing on its way. */
+function checkDeletion(name: CommandName, input: unknown): void {
+  if (input === undefined) return;
+  if (Object.prototype.toString.call(input) !== '[object Object]') {
+    throw invalidField(`the input of ${name}`, 'must be an object');
+  }
+  const [firstKey] = Object.keys(input as object);
+  if (firstKey !== undefined && JSON.stringify(input) === '{}') {
+    throw invalidField(firstKey, 'has no value; give one, or no input at all');
+  }
+}
+
+/**
+ * Runs a command over REST. A refusal, or no answer, is thrown as a `HoloseatError`.
+ * `locate` gives the unit's URL once the input has proved fit to send.
+ */
 export async function request<N extends CommandName>(
-  { url, token }: Target,
+  target: Target,
   name: N,
   input?: Input<N>,
+  locate = (): Promise<string> => Promise.resolve(target.url),
 ): Promise<Output<N>> {
   const fields: Record<string, unknown> = { ...input };
   const route = COMMANDS[name].routes
     .map(splitRoute)
     .find(({ parameters }) => parameters.every((key) => fields[key] !== undefined));
   if (!route) throw new HoloseatError('invalid', `${name} has no REST route for this input`);
+  if (route.method === 'DELETE' && route.parameters.length === 0) checkDeletion(name, input);
 
   const path = route.path.replace(/:(\w+)/g, (_, key: string) => {
+    if (!['string', 'number'].includes(typeof fields[key])) throw invalidField(key, 'must be text');
     // Any of these would turn the path into another route's.
     if (['', '.', '..'].includes(String(fields[key]))) throw invalidField(key, 'must not be empty, nor be . or ..');
     return encodeURIComponent(String(fields[key]));
   });
   for (const key of route.parameters) delete fields[key];
   const hasBody = Object.keys(fields).length > 0 && route.method !== 'GET';
+  const body = hasBody ? JSON.stringify(fields) : undefined;
+  const { token } = target;
+  const url = await locate();
   let response: Response;
   let answer: unknown;
   try {
@@ -39,13 +65,12 @@ export async function request<N extends CommandName>(
         ...(hasBody && { 'Content-Type': 'application/json' }),
         ...(token && { Authorization: `Bearer ${token}` }),
       },
-      body: hasBody ? JSON.stringify(fields) : undefined,
+      body,
       signal: AbortSignal.timeout(ANSWER_LIMIT_MS),
     });
     answer = await (response.headers.get('Content-Type')?.includes('json') ? response.json() : response.text());
   } catch (error) {
-    const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
-    throw new HoloseatError('unavailable', `the Holoseat at ${url} does not answer (${cause})`);
+    throw noAnswer(url, error);
   }
 
   // Bad health is an answer, not a refusal.

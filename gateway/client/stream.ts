@@ -17,9 +17,15 @@ export interface Socket {
   addEventListener(type: 'close' | 'error', listener: () => void): void;
 }
 
-interface Listener {
+interface Owner {
+  /** Settles where the unit is, before each attempt. */
+  locate(signal: AbortSignal): Promise<unknown>;
+  openSocket(): Socket;
+  /** The unit has spoken on a new socket. */
+  onOpened(): void;
   onEvent(event: GatewayEvent): void;
-  onLost(): void;
+  /** A socket never tells the cause, so there is one only if none could be opened. */
+  onLost(cause?: unknown): void;
 }
 
 function eventIn(frame: unknown): GatewayEvent | undefined {
@@ -41,24 +47,32 @@ export class EventStream {
   private silentChecks = 0;
   private retryMs = FIRST_RETRY_MS;
   private timer: ReturnType<typeof setTimeout> | undefined;
+  private attempt: AbortController | undefined;
 
-  constructor(
-    private readonly openSocket: () => Socket,
-    private readonly listener: Listener,
-  ) {}
+  constructor(private readonly owner: Owner) {}
 
   open(): void {
     this.close();
-    const socket = (this.socket = this.openSocket());
+    const { signal } = (this.attempt = new AbortController());
+    this.owner
+      .locate(signal)
+      .then(() => signal.aborted || this.listenTo(this.owner.openSocket()))
+      .catch((cause: unknown) => signal.aborted || this.lose(cause));
+  }
+
+  private listenTo(socket: Socket): void {
+    this.socket = socket;
     socket.addEventListener('message', ({ data }) => {
       if (socket !== this.socket) return;
       const event = eventIn(data);
       // Other programs serve /ws on port 8080 too, and a unit that is too busy refuses the greeting.
       if (!event || !(this.heard || isGreeting(event))) return this.lose();
+      const isFirst = !this.heard;
       this.heard = true;
       this.silentChecks = 0;
       this.retryMs = FIRST_RETRY_MS;
-      this.listener.onEvent(event);
+      if (isFirst) this.owner.onOpened();
+      this.owner.onEvent(event);
     });
     for (const type of ['close', 'error'] as const) {
       socket.addEventListener(type, () => {
@@ -76,6 +90,7 @@ export class EventStream {
 
   close(): void {
     const { socket } = this;
+    this.attempt?.abort();
     clearTimeout(this.timer);
     this.socket = undefined;
     this.heard = false;
@@ -89,10 +104,10 @@ export class EventStream {
     this.timer = setTimeout(() => this.check(), CHECK_EVERY_MS);
   }
 
-  private lose(): void {
+  private lose(cause?: unknown): void {
     this.close();
     this.timer = setTimeout(() => this.open(), this.retryMs);
     this.retryMs = Math.min(this.retryMs * 2, LAST_RETRY_MS);
-    this.listener.onLost();
+    this.owner.onLost(cause);
   }
 }

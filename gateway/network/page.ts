@@ -10,6 +10,7 @@ const FILES = [
   { path: '/', name: 'index.html', type: 'text/html' },
   { path: '/page.js', name: 'page.js', type: 'text/javascript' },
   { path: '/page.css', name: 'page.css', type: 'text/css' },
+  { path: '/client.js', name: 'client.js', type: 'text/javascript' },
   { path: '/icon.svg', name: 'icon.svg', type: 'image/svg+xml' },
 ] as const;
 
@@ -33,7 +34,7 @@ const read = (name: string): Promise<Buffer> =>
     throw new HoloseatError('internal', `the page cannot be read (${messageOf(error)}); run npm run build`);
   });
 
-/** Serves the rider's page to anyone, since it is also the way to pair. */
+/** Serves the rider's page to anyone, since it is also the way to pair, and the client for games' own pages. */
 export function addPage(app: FastifyInstance): void {
   for (const { path, name, type } of FILES) {
     app.get(path, { config: { access: 'open' } }, async ({ headers }, reply) => {

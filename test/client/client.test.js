@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { inspect } from 'node:util';
 import { WebSocketServer } from 'ws';
 import { connect, Holoseat, HoloseatError } from 'holoseat/client';
-import { keys } from '../support/clients.js';
+import { keys, pair } from '../support/clients.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
@@ -36,6 +37,38 @@ t.test('events start with their present value, and commands give their answer or
   await t.rejects(seat.call('delete_pairings', { id: '' }), { code: 'invalid' }, 'an empty id does not mean all');
 });
 
+t.test('use lasts as long as the client, and a refusal leaves the one before', async (t) => {
+  const live = async () => (await gateway.get('/api/configuration')).configuration.name;
+  await gateway.api('POST', '/api/profiles/arrows/activate');
+  const seat = new Holoseat(gateway.url);
+  t.teardown(() => seat.close());
+  const complaints = [];
+  seat.on('message', ({ type, message }) => type === 'controller_error' && complaints.push(message));
+  await seat.use('noop');
+  await seat.use('misspelt');
+  await seat.connect();
+  await until(async () => (await live()) === 'noop');
+  t.fits(complaints.splice(0), [/misspelt/], 'with no connection, the refusal is an event');
+
+  const mine = keys('mine', ['x']);
+  await seat.use(mine);
+  t.equal(await live(), 'mine');
+  mine.name = 'edited afterwards';
+  await t.rejects(seat.use('absent'), { name: 'HoloseatError', message: /absent/ });
+  await t.rejects(seat.use(keys('bad', ['no such key'])), /no such key/);
+  await t.rejects(seat.use(undefined), { code: 'invalid' });
+  t.strictSame([await live(), complaints], ['mine', []]);
+
+  seat.close();
+  await until(async () => (await live()) === 'arrows');
+  await seat.connect();
+  t.ok(await until(async () => (await live()) === 'mine'));
+  const cutOff = seat.use('noop');
+  seat.close();
+  await t.resolves(cutOff, 'a lost connection ends the wait');
+  await until(async () => (await live()) === 'arrows');
+});
+
 t.test('pairing', async (t) => {
   const seat = new Holoseat(gateway.url);
   const token = seat.pair('game');
@@ -45,7 +78,27 @@ t.test('pairing', async (t) => {
   t.fits(await gateway.get('/api/pairings'), { pairings: [{ name: 'game' }] });
 });
 
-t.test('the examples in the manual print cadence', async (t) => {
+t.test('only a call that names nothing revokes all', async (t) => {
+  const seat = new Holoseat(gateway.url);
+  const names = async () => (await gateway.get('/api/pairings')).pairings.map(({ name }) => name);
+  const lost = [{ id: undefined }, { name: undefined }, { id: undefined, name: undefined }, { Id: undefined }];
+  for (const input of [...lost, { id: null }, { name: () => 'game' }, null, '', 7, [], Promise.resolve({ id: 'a' })]) {
+    await t.rejects(seat.call('delete_pairings', input), { code: 'invalid' }, inspect(input));
+  }
+  t.strictSame(await names(), ['game']);
+  await t.rejects(seat.call('save_profile', { name: null }), { code: 'invalid' }, 'null is no name');
+
+  await pair(gateway, 'second');
+  await seat.call('delete_pairings', { id: undefined, name: 'second' });
+  t.strictSame(await names(), ['game']);
+  await seat.call('delete_pairings');
+  t.strictSame(await names(), []);
+  await pair(gateway, 'third');
+  await seat.call('delete_pairings', {});
+  t.strictSame(await names(), []);
+});
+
+t.test('the examples in the manual print cadence, and press no key while they run', async (t) => {
   const RUNNERS = {
     js: [process.execPath, '--input-type=module', '-e'],
     python: ['/usr/bin/python3', '-u', '-c'],
@@ -67,7 +120,9 @@ t.test('the examples in the manual print cadence', async (t) => {
     let output = '';
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
     await until(() => /\b(5\d|6\d)\b/.test(output) && (language !== 'sh' || child.exitCode !== null), code);
+    if (language !== 'sh') await gateway.holds();
     child.kill();
+    await until(async () => (await gateway.get('/api/simulator')).hid.keys.length > 0, 'the keys to be back');
     t.notMatch(output, /error/i, code.split('\n')[0]);
   }
 });
@@ -95,7 +150,7 @@ t.test('a server that does not greet is an error, not a crash or a wait without 
 t.test('a unit that falls silent or goes gives cadence 0, and the client returns by itself', async (t) => {
   const seat = await connect(gateway.url);
   t.teardown(() => seat.close());
-  await seat.call('activate_profile', { name: 'wasd' });
+  await seat.use('arrows');
   let held;
   seat.on('held', ({ actions }) => (held = actions));
   await until(() => seat.cadence > 0 && held?.length);
@@ -108,4 +163,5 @@ t.test('a unit that falls silent or goes gives cadence 0, and the client returns
   const again = await startSimulator(t, [], { port: new URL(gateway.url).port });
   await again.pedal(-60);
   t.ok(await until(() => seat.connected && seat.cadence < 0));
+  await t.resolves(again.holds('ArrowDown'), 'with what it uses');
 });
