@@ -115,6 +115,11 @@ t.test('everything is revoked only when that is what was asked', async (t) => {
 t.test('the network thread is restarted while pedalling goes on', async (t) => {
   await gateway.api('PUT', '/api/forward', { device: 'keyboard', input: 'x' });
   await gateway.pedal(60);
+  await gateway.holds('KeyX');
+  const game = wsClient(t, gateway.url);
+  await game.greeted();
+  game.send('use_configuration', { profile: 'noop' });
+  await gateway.holds();
   gateway.child.kill('SIGUSR2');
   await until(() => gateway.output.includes('crashed on purpose'));
   hsp.send('get_cadence');
@@ -125,7 +130,10 @@ t.test('the network thread is restarted while pedalling goes on', async (t) => {
 });
 
 t.test('the HSP port may go and come back', async (t) => {
+  hsp.send('use_configuration', { profile: 'noop' });
+  await gateway.holds();
   hsp.close();
+  await gateway.holds('KeyX');
   await until(() => !existsSync(hspPath));
   const again = await hspClient(t, hspPath);
   await again.ready();
