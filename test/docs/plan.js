@@ -1,0 +1,25 @@
+// What becomes of each command in the manual: a check, or a reason why not.
+//
+// A check is `[pattern, async (t, it) => {…}]`, and runs once for each command that it is the first to match.
+// `it` is the Computer, with the command's `text` and what it is `said` to produce; see main.js.
+import board from './checks/board.js';
+import firmware from './checks/firmware.js';
+import gateway from './checks/gateway.js';
+import install from './checks/install.js';
+
+/** In the order in which they run. */
+export const GROUPS = { install, firmware, gateway, board };
+
+export const NOT_RUN = [
+  [/^scripts\/flash-feather\b/, 'needs a Feather; test/firmware runs it against a stand-in boot loader'],
+  [/^(sudo )?scripts\/flash( |$)/, 'needs a CHIP Pro; test/appliance and npm run test:image run its parts'],
+  [/^journalctl /, 'needs a board with systemd running; npm run test:image reads that log'],
+  [/^(sudo )?scripts\/build-image\b/, 'takes long; npm run test:image builds the same stages'],
+  [/^scripts\/release build .*--arch armhf/, "needs the add-ons that the image's long build cross-compiles"],
+  [/^(sudo )?npm run (bench|test:(soak|image|host))\b/, 'takes long'],
+  [/^(SEED=\d+ )?npm test$/, 'takes long, and .ci/run runs it'],
+  [/^(sudo )?npm run test:(docs|install)\b/, 'is this test'],
+];
+
+/** The check or the reason for a command; nothing if there is neither. */
+export const entryFor = (text) => [...NOT_RUN, ...Object.values(GROUPS).flat()].find(([pattern]) => pattern.test(text));
