@@ -35,9 +35,10 @@ interface Parts {
   onNamed: (identity: Identity) => void;
 }
 
-/** Advertises the unit over mDNS, and starts afresh whenever its addresses change. */
+/** Advertises the unit over mDNS, and starts afresh whenever its addresses or its access mode change. */
 export class Advertiser {
   private identity: Identity;
+  private access: AccessMode;
   private responder: Responder | undefined;
   private advertised = '';
   private timer: NodeJS.Timeout | undefined;
@@ -45,10 +46,16 @@ export class Advertiser {
 
   constructor(private readonly parts: Parts) {
     this.identity = parts.identity;
+    this.access = parts.access;
   }
 
   start(): void {
     this.timer = setInterval(() => this.review(), LOOK_EVERY_MS);
+    this.review();
+  }
+
+  setAccess(access: AccessMode): void {
+    this.access = access;
     this.review();
   }
 
@@ -64,7 +71,7 @@ export class Advertiser {
     this.work = this.work
       .then(async () => {
         const interfaces = interfacesFor(this.parts.bound.address);
-        const wanted = JSON.stringify([interfaces, this.identity]);
+        const wanted = JSON.stringify([interfaces, this.identity, this.access]);
         if (wanted === this.advertised) return;
         await this.withdraw();
         if (interfaces.length > 0 && this.timer) this.publish(interfaces);
@@ -81,8 +88,8 @@ export class Advertiser {
   }
 
   private publish(interfaces: Interface[]): void {
-    const { bound, access, onNamed } = this.parts;
-    const { identity } = this;
+    const { bound, onNamed } = this.parts;
+    const { identity, access } = this;
     const name = identity.number > 1 ? `${DEVICE_NAME} ${identity.number}` : DEVICE_NAME;
     const responder = (this.responder = ciao.getResponder({ interface: interfaces.map(([name]) => name) }));
     const service: CiaoService = responder.createService({

@@ -42,12 +42,14 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   let { identity } = setup;
   const gate = new Gate(setup.policy, () => [hostNameFor(identity.number), ...fixedNames]);
   const clients = new Clients(gate, controller);
+  let advertiser: Advertiser | undefined;
   const stopped = new Promise<void>((resolve) => {
     controller.listen((notice) => {
       if (notice.kind === 'event') return clients.broadcast(notice.event);
       if (notice.kind === 'stop') return resolve();
       if (notice.kind === 'watch') return clients.watch(notice.connectionId);
       gate.policy = notice.policy;
+      advertiser?.setAccess(gate.policy.mode);
       clients.review();
     });
   });
@@ -71,7 +73,6 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   const bound = await listen(app, setup);
   controller.tell({ kind: 'listening', port: bound.port });
 
-  let advertiser: Advertiser | undefined;
   if (!isLoopback(bound.address)) {
     const { Advertiser } = await import('./advertiser.js');
     advertiser = new Advertiser({

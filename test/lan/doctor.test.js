@@ -37,4 +37,3 @@ t.test("the doctor asks another machine's gateway as any guest does", async (t) 
   const doctor = [process.execPath, HOLOSEAT, 'doctor', '--host', OWN_ADDRESS, '--port', '8084'];
   t.fits(await runProgram([...neighbour.prefix, ...doctor]), { code: 0, stdout: /ok +gateway +answers at/ });
 });
-t.end();

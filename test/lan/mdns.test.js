@@ -131,4 +131,7 @@ t.test('an address that comes late, goes and changes', async (t) => {
     { ok: true, network: { restarts: 0 } },
     unit.output,
   );
+
+  await runProgram([...host.prefix, 'curl', '-d', '{"mode":"paired"}', '127.0.0.1:8080/api/access']);
+  t.ok(await found((all) => all.some(({ txt }) => txt.access === 'paired')), 'the record follows the access mode');
 });
