@@ -1,5 +1,4 @@
 import { writeFileSync } from 'node:fs';
-import * as z from 'zod';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { keys, socketIoClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
@@ -160,18 +159,4 @@ t.test('the trace replays', async (t) => {
   t.match(trace.headers['content-type'], /^text\/csv/);
   writeFileSync(file, trace.body);
   t.match((await holoseat('replay', file, '--json')).stdout, /"held":\["w"\][^]*"held":\["s"\]/);
-});
-
-t.test('OpenAPI gives the limits that are enforced, and the answers that are given', async (t) => {
-  const { paths } = await get('/api/openapi.json');
-  const schemaOf = (part) => part.content['application/json'].schema;
-  t.fits(schemaOf(paths['/api/main/stepsize'].put.requestBody), {
-    properties: { stepsize: { minimum: 1, maximum: 4 } },
-  });
-  t.fits(paths['/api/profiles/{name}/activate'].post.parameters, [{ name: 'name', in: 'path' }]);
-  for (const [path, operations] of Object.entries(paths)) {
-    const { status, body } = await api('GET', path.replace('{name}', 'wasd'));
-    if (status !== 200 || typeof body === 'string') continue;
-    t.doesNotThrow(() => z.fromJSONSchema(schemaOf(operations.get.responses['2XX'])).parse(body), path);
-  }
 });

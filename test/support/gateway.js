@@ -20,7 +20,39 @@ export const runProgram = ([program, ...args], options = {}) =>
 /** Runs `holoseat ...args` to its end. */
 export const holoseat = (...args) => runProgram([process.execPath, HOLOSEAT, ...args]);
 
-/** One HTTP request with any headers, Host included: `{ status, headers, body }`. A string or Buffer body goes as it is. */
+// Tests also ask servers that are no gateway.
+const running = new Set();
+const isGateway = (url) => [...running].some((gateway) => new URL(gateway.url).port === new URL(url).port);
+
+async function mustAgreeWithOpenApi(exchange) {
+  const problems = (await import('./openapi.js')).disagreements(exchange);
+  if (problems.length === 0) return;
+  const { method, url, status } = exchange;
+  const error = new Error(`${method} ${url} (${status}) disagrees with OpenAPI: ${problems.join('; ')}`);
+  // The caller may be one that expects errors, or retries.
+  console.error(error.message);
+  process.exitCode = 1;
+  throw error;
+}
+
+// The typed client goes through fetch.
+const plainFetch = globalThis.fetch;
+globalThis.fetch = async (url, options = {}) => {
+  const response = await plainFetch(url, options);
+  if (!isGateway(response.url)) return response;
+  const type = response.headers.get('content-type');
+  const body = parsed(await response.clone().text(), type);
+  const { method = 'GET', body: sent } = options;
+  await mustAgreeWithOpenApi({ method, url: response.url, sent, status: response.status, type, body });
+  return response;
+};
+
+const parsed = (text, type) => (text && type?.includes('json') ? JSON.parse(text) : text);
+
+/**
+ * One HTTP request with any headers, Host included: `{ status, headers, body }`. A string or Buffer body
+ * goes as it is. An exchange with a gateway must agree with the OpenAPI document.
+ */
 export async function http(url, method, body, headers = {}, options = {}) {
   const bytes = body === undefined || typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
   const length =
@@ -29,9 +61,13 @@ export async function http(url, method, body, headers = {}, options = {}) {
     request(url, { method, headers: { ...length, ...headers }, agent: false, ...options }).end(bytes),
     'response',
   );
-  const text = Buffer.concat(await response.toArray()).toString();
-  const isJson = response.headers['content-type']?.includes('json');
-  return { status: response.statusCode, headers: response.headers, body: isJson ? JSON.parse(text) : text };
+  const type = response.headers['content-type'];
+  const answer = {
+    status: response.statusCode,
+    body: parsed(Buffer.concat(await response.toArray()).toString(), type),
+  };
+  if (isGateway(url)) await mustAgreeWithOpenApi({ method, url, sent: bytes, type, ...answer });
+  return { ...answer, headers: response.headers };
 }
 
 /**
@@ -72,7 +108,11 @@ export async function startGateway(
     },
     'the gateway to listen',
     60_000,
-  );
+  ).catch((error) => {
+    throw child.exitCode === null ? new Error(`${error.message}: ${gateway.output}`) : error;
+  });
+  running.add(gateway);
+  child.on('exit', () => running.delete(gateway));
   return gateway;
 }
 
