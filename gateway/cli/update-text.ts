@@ -39,10 +39,20 @@ Usage: scripts/update rollback [options]
 Goes back to the previous release, once nobody is riding.
 
   --factory      go back to the factory release instead${HOST}`,
+  cancel: `
+Usage: scripts/update cancel [options]
+
+Cancels the update or rollback that is waiting for a ride to end. The feed does not bring that release again.
+${HOST}`,
+  tighten: `
+Usage: scripts/update tighten
+
+Takes revoked tokens out of the settings that were copied for a trial, and carries paired-only access over to them.
+scripts/launch runs this before it puts the copy back.`,
   check: `
 Usage: scripts/update check
 
-Installs the bundle at the "feed" address in /etc/holoseat/update.json, if it is newer and was never rolled back.
+Installs the bundle at the "feed" address in /etc/holoseat/update.json, if it is newer and nobody cancelled or left it.
 holoseat-update-feed.timer runs this.`,
   serve: `
 Usage: scripts/update serve

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { HoloseatError } from '../protocol/errors.js';
 import type { Release, UpdateAccepted, UpdateOutcome } from '../protocol/update.js';
+import { tightenTrialCopies } from '../storage/trial-copy.js';
 import type { Permissions } from '../update/admission.js';
 import { readTrustedKeys } from '../update/bundle/keys.js';
 import { openBundle } from '../update/bundle/verify.js';
@@ -12,7 +13,7 @@ import { readSettings } from '../update/settings.js';
 import { withSource } from '../update/source.js';
 import { readStatus } from '../update/status.js';
 import { checkTarget, readAbi, readArch } from '../update/target.js';
-import { checkInstalled, install, rollback } from '../update/updater.js';
+import { cancel, checkInstalled, install, rollback } from '../update/updater.js';
 import { readArguments } from './arguments.js';
 import { required, runProgram } from './program.js';
 import { PHASE_TEXT, statusText, USAGE } from './update-text.js';
@@ -27,7 +28,8 @@ const layout = layoutOf();
 const remote = (host: string, token = process.env.HOLOSEAT_TOKEN): RemoteUpdater => updaterAt(host, token);
 const announce = ({ id }: Release): void => console.log(`${id} is ready to be switched to`);
 
-function report({ outcome, message }: UpdateOutcome): void {
+function report({ outcome, cancelled, message }: UpdateOutcome): void {
+  if (cancelled) throw new HoloseatError('conflict', message);
   if (outcome === 'failed') throw new HoloseatError('unavailable', `${message}; see "journalctl -u holoseat"`);
   console.log(message);
 }
@@ -38,7 +40,7 @@ async function reportRemote(updater: RemoteUpdater, { release }: UpdateAccepted)
 }
 
 async function installFrom(where: string, may: Permissions): Promise<void> {
-  report(await withSource(where, (bytes) => install(layout, bytes, may, announce)));
+  report(await withSource(where, (bytes) => install(layout, bytes, may, announce), readSettings(layout).stallS));
 }
 
 async function verify(args: string[]): Promise<void> {
@@ -87,6 +89,16 @@ async function goBack(args: string[]): Promise<void> {
   await reportRemote(updater, await updater.rollback({ factory }));
 }
 
+async function cancelSwitch(args: string[]): Promise<void> {
+  const { host, token } = readArguments(args, USAGE.cancel, REMOTE).values;
+  console.log((await (host === undefined ? cancel(layout) : remote(host, token).cancel())).message);
+}
+
+function tighten(args: string[]): Promise<void> {
+  readArguments(args, USAGE.tighten, {});
+  return tightenTrialCopies(layout.data);
+}
+
 async function checkFeed(args: string[]): Promise<void> {
   readArguments(args, USAGE.check, {});
   const { feed } = readSettings(layout);
@@ -112,6 +124,8 @@ void runProgram('update', {
   push: { summary: 'Install a bundle on a board across the network', run: push },
   status: { summary: 'Show the releases and the last outcome', run: showStatus },
   rollback: { summary: 'Go back to the previous release', run: goBack },
+  cancel: { summary: 'Cancel the update or rollback that is waiting', run: cancelSwitch },
   check: { summary: 'Install from the feed, if it has something newer', run: checkFeed },
   serve: { summary: 'Be the root service behind /api/update', run: serve },
+  tighten: { summary: 'For the launcher: keep revocations through a failed trial', run: tighten },
 });

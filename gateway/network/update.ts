@@ -1,18 +1,17 @@
 import type { IncomingMessage } from 'node:http';
-import { finished } from 'node:stream/promises';
 import type { FastifyInstance } from 'fastify';
 import { updateCommands } from '../protocol/commands/update.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { MAX_BUNDLE_BYTES } from '../protocol/update.js';
 import { validate } from '../protocol/validate.js';
+import { paced } from '../update/pace.js';
 
 const { access, input } = updateCommands.install_update;
 
 /** A browser shows no answer until its upload ends, so the rest of a refused bundle is read and dropped. */
 async function drain(upload: IncomingMessage): Promise<void> {
   let bytes = 0;
-  upload.on('data', (chunk: Buffer) => (bytes += chunk.length) > MAX_BUNDLE_BYTES && upload.destroy()).resume();
-  await finished(upload).catch(() => {});
+  for await (const chunk of paced(upload)) if ((bytes += chunk.length) > MAX_BUNDLE_BYTES) return;
 }
 
 /** POST /api/update. The bytes only pass through: the root service verifies them, and reads no more than was signed. */
@@ -30,7 +29,9 @@ export async function addUpdateUpload(app: FastifyInstance): Promise<void> {
         const accepted = await localUpdater.upload(raw, validate(input, query));
         return await reply.code(202).send(accepted);
       } catch (error) {
-        await drain(raw);
+        const tooSlow = error instanceof HoloseatError && error.code === 'timeout';
+        if (!tooSlow) await drain(raw).catch(() => {});
+        if (!raw.complete) reply.header('Connection', 'close');
         throw error;
       }
     });

@@ -11,6 +11,8 @@ export const UpdateOutcome = z.object({
   outcome: z.enum(['installed', 'rolled_back', 'failed']),
   release: z.string(),
   message: z.string(),
+  /** Beside `failed`, because older gateways and tools refuse a status with any other outcome. */
+  cancelled: z.optional(z.boolean()),
 });
 export type UpdateOutcome = z.infer<typeof UpdateOutcome>;
 

@@ -5,6 +5,7 @@ import type * as z from 'zod/mini';
 import { errnoOf, HoloseatError, messageOf } from '../protocol/errors.js';
 import { writeDurably } from './durable.js';
 import { encode, readStored, type Reading } from './format.js';
+import { tightenTrialCopy } from './trial-copy.js';
 
 export interface StoreKind<T> {
   /** The file's name, less `.json`. */
@@ -95,6 +96,7 @@ export class Store<T> {
     try {
       for (const { path, bytes } of this.damaged) await writeDurably(path, bytes);
       this.damaged = [];
+      await tightenTrialCopy(this.path, value);
       await writeDurably(this.path, text);
       this.value = value;
       this.saveProblem = undefined;

@@ -11,9 +11,7 @@ export interface Permissions {
 }
 
 /** Refuses, as a conflict, a genuine bundle that should not take the place of `current`. */
-export function admit(offered: Release, current: Release, { rejected }: State, may: Permissions): void {
-  if (offered.id === current.id) throw new HoloseatError('conflict', `${offered.id} is already installed`);
-
+export function admit(offered: Release, current: Release, { rejected, left }: State, may: Permissions): void {
   const order = compareVersions(offered.version, current.version);
   if (may.unattended && order <= 0)
     throw new HoloseatError('conflict', `${offered.version} is not newer than the installed ${current.version}`);
@@ -28,7 +26,15 @@ export function admit(offered: Release, current: Release, { rejected }: State, m
   if (mark && !may.retry && (may.unattended || mark.verdict === 'failed'))
     throw new HoloseatError(
       'conflict',
-      `${offered.id} was rolled back before: ${mark.reason}; to try it again, use --retry`,
+      mark.verdict === 'cancelled'
+        ? `${offered.id} was cancelled; to have it after all, install it by hand`
+        : `${offered.id} was rolled back before: ${mark.reason}; to try it again, use --retry`,
       { field: 'retry' },
+    );
+
+  if (may.unattended && left && compareVersions(offered.version, left) <= 0)
+    throw new HoloseatError(
+      'conflict',
+      `someone went back from ${left}, and ${offered.version} is not newer than that; to have it, install it by hand`,
     );
 }

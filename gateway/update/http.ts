@@ -2,6 +2,7 @@
 import { request, type IncomingMessage, type RequestOptions } from 'node:http';
 import type { Readable } from 'node:stream';
 import { readerOf } from './bundle/reader.js';
+import { STALL_S, STRIDE_BYTES } from './pace.js';
 
 const MAX_ANSWER_BYTES = 2 ** 16;
 
@@ -27,7 +28,13 @@ export function exchange(options: RequestOptions, upload?: Readable): Promise<An
   const outgoing = request({ ...options, agent: false, headers: { ...options.headers, connection: 'keep-alive' } });
   return new Promise<Answer>((resolve, reject) => {
     outgoing.on('error', reject);
-    outgoing.on('timeout', () => reject(new Error('no answer in time')));
+    const giveUp = (): void => reject(new Error('no answer in time'));
+    outgoing.on('timeout', () => {
+      const { socket } = outgoing;
+      if (!upload || !socket) return giveUp();
+      // What was written may still be in buffers on its way, moving at the least pace, while this end sees nothing.
+      socket.setTimeout(Math.ceil(socket.bytesWritten / STRIDE_BYTES) * STALL_S * 1000 + 1, giveUp);
+    });
     outgoing.on('response', (response) => void answerOf(response).then(resolve, reject));
     if (upload) upload.on('error', reject).pipe(outgoing);
     else outgoing.end();

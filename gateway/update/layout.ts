@@ -1,11 +1,18 @@
 import { join } from 'node:path';
 
+/** An empty file in each release whose gateway obeys access.json. */
+export const READS_ACCESS = 'reads-access';
+
 /** Where things are on a board. scripts/launch knows the same places. */
 export interface Layout {
   factory: string;
   /** Installed releases, a folder each, and the state file. Root's alone to write; the folder is also the lock. */
   store: string;
   state: string;
+  /** While it exists, a waiting job is asked to stop. */
+  cancel: string;
+  /** The gateway's settings. */
+  data: string;
   /** The launcher's note of what it last started. */
   running: string;
   socket: string;
@@ -20,6 +27,8 @@ export function layoutOf(root = process.env.HOLOSEAT_ROOT || '/'): Layout {
     factory: join(root, 'usr/lib/holoseat'),
     store: join(root, 'var/lib/holoseat-releases'),
     state: join(root, 'var/lib/holoseat-releases/state'),
+    cancel: join(root, 'var/lib/holoseat-releases/.cancel'),
+    data: join(root, 'var/lib/holoseat'),
     running: join(root, 'run/holoseat/running'),
     socket: join(root, 'run/holoseat-update.sock'),
     publicKey: join(root, 'etc/holoseat/release.pub'),

@@ -2,7 +2,7 @@ import type { RequestOptions } from 'node:http';
 import type { Readable } from 'node:stream';
 import * as z from 'zod/mini';
 import { ERROR_STATUS, HoloseatError, type ErrorCode } from '../protocol/errors.js';
-import { UpdateAccepted, UpdateStatus } from '../protocol/update.js';
+import { UpdateAccepted, UpdateOutcome, UpdateStatus } from '../protocol/update.js';
 import { exchange } from './http.js';
 
 /** Long enough for a board to unpack a bundle before it answers. */
@@ -37,6 +37,14 @@ export class RemoteUpdater {
 
   rollback(flags: Flags): Promise<UpdateAccepted> {
     return this.call(UpdateAccepted, { method: 'POST', path: `/api/update/rollback${queryOf(flags)}` });
+  }
+
+  cancel(): Promise<UpdateOutcome> {
+    return this.call(UpdateOutcome, { method: 'POST', path: '/api/update/cancel' }).catch((error: unknown) => {
+      if (!(error instanceof HoloseatError && error.code === 'not_found')) throw error;
+      const mend = 'to drop a waiting update, switch the Holoseat off and on';
+      throw new HoloseatError('unsupported', `this board's software is too old to cancel; ${mend}`);
+    });
   }
 
   private async call<T>(schema: z.ZodMiniType<T>, options: RequestOptions, upload?: Readable): Promise<T> {

@@ -3,12 +3,15 @@ import { HoloseatError, messageOf } from '../protocol/errors.js';
 import { isObject, lenient, validate } from '../protocol/validate.js';
 import { readJsonIfAny } from './files.js';
 import type { Layout } from './layout.js';
+import { STALL_S } from './pace.js';
 
 const seconds = (byDefault: number): z.ZodMiniDefault<z.ZodMiniNumber> =>
   z._default(z.number().check(z.minimum(0), z.maximum(86_400)), byDefault);
 
 const UpdateFile = z.strictObject({
   feed: z.optional(z.string().check(z.regex(/^https?:\/\//i, 'must start with http:// or https://'))),
+  /** How long a download or an upload may take over each 16 KiB. */
+  stallS: z._default(z.number().check(z.positive(), z.maximum(86_400)), STALL_S),
   /** How long no ride must be under way before a switch. */
   restS: seconds(10),
   /** How long a gateway must fail to answer before it is taken to have no rider. */
@@ -40,7 +43,6 @@ function read<T>(path: string, schema: z.ZodMiniType<T>): T {
 }
 
 export function readSettings(layout: Layout): Settings {
-  const { host, port } = read(layout.gatewayConfig, lenient(withLowerCaseKeys, GatewayFile));
-  const everywhere = ['0.0.0.0', '::', ''].includes(host);
-  return { ...read(layout.settings, UpdateFile), gateway: { host: everywhere ? '127.0.0.1' : host, port } };
+  const gateway = read(layout.gatewayConfig, lenient(withLowerCaseKeys, GatewayFile));
+  return { ...read(layout.settings, UpdateFile), gateway };
 }

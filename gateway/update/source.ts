@@ -3,9 +3,8 @@ import { get as getHttp, type IncomingMessage } from 'node:http';
 import { get as getHttps } from 'node:https';
 import { HoloseatError } from '../protocol/errors.js';
 import { causeOf } from './files.js';
+import { paced } from './pace.js';
 
-/** How long a download or an upload may stand still. */
-export const STALL_MS = 60_000;
 const MAX_REDIRECTS = 5;
 
 /** A broken connection ends the stream, so that the verifier reports how far the bundle got. */
@@ -17,10 +16,9 @@ export async function* untilBroken(stream: AsyncIterable<Uint8Array>): AsyncGene
   }
 }
 
-async function download(url: URL, redirects = 0): Promise<IncomingMessage> {
+async function download(url: URL, signal: AbortSignal, redirects = 0): Promise<IncomingMessage> {
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    const request = (url.protocol === 'https:' ? getHttps : getHttp)(url, { agent: false, timeout: STALL_MS }, resolve);
-    request.on('error', reject).on('timeout', () => request.destroy(new Error('no answer in time')));
+    (url.protocol === 'https:' ? getHttps : getHttp)(url, { agent: false, signal }, resolve).on('error', reject);
   });
   const { statusCode = 0, statusMessage, headers } = response;
   if (statusCode === 200) return response;
@@ -28,15 +26,21 @@ async function download(url: URL, redirects = 0): Promise<IncomingMessage> {
   if (statusCode < 300 || statusCode >= 400 || !headers.location)
     throw new Error(`the server answered ${statusCode} ${statusMessage}`);
   if (redirects === MAX_REDIRECTS) throw new Error('too many redirects');
-  return download(new URL(headers.location, url), redirects + 1);
+  return download(new URL(headers.location, url), signal, redirects + 1);
 }
 
 /** Calls `use` with the bytes at a path or URL. They are fetched only as far as it reads. */
-export async function withSource<T>(where: string, use: (bytes: AsyncIterable<Uint8Array>) => Promise<T>): Promise<T> {
+export async function withSource<T>(
+  where: string,
+  use: (bytes: AsyncIterable<Uint8Array>) => Promise<T>,
+  stallS?: number,
+): Promise<T> {
   const isUrl = /^https?:\/\//i.test(where);
+  const done = new AbortController();
+  const { signal } = done;
   async function* read(): AsyncGenerator<Uint8Array> {
     try {
-      yield* isUrl ? untilBroken(await download(new URL(where))) : createReadStream(where);
+      yield* isUrl ? untilBroken(await download(new URL(where), signal)) : createReadStream(where, { signal });
     } catch (error) {
       // A URL may carry a password or a token, which the journal should not.
       const shown = isUrl ? where.replace(/(?<=\/\/)[^/]*@|\?.*/g, '') : where;
@@ -44,10 +48,9 @@ export async function withSource<T>(where: string, use: (bytes: AsyncIterable<Ui
       throw new HoloseatError('invalid', `cannot read ${shown}: ${causeOf(error)}; ${mend}`);
     }
   }
-  const bytes = read();
   try {
-    return await use(bytes);
+    return await use(paced(read(), stallS));
   } finally {
-    await bytes.return(undefined);
+    done.abort();
   }
 }

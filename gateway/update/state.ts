@@ -5,8 +5,8 @@ import type { Layout } from './layout.js';
 
 export const FACTORY = 'factory';
 
-/** Failed its trial; was on trial when the power or the updater went; was rolled back by a person. */
-const VERDICTS = ['failed', 'interrupted', 'withdrawn'] as const;
+/** Failed its trial; was on trial when the power or the updater went; was rolled back by a person; was cancelled. */
+const VERDICTS = ['failed', 'interrupted', 'withdrawn', 'cancelled'] as const;
 const PHASES = ['waiting', 'restoring'] as const;
 const MAX_REJECTED = 32;
 
@@ -23,6 +23,8 @@ export interface State {
   /** `trial` and `phase` count only while their updater lives and holds the lock. */
   trial?: string;
   phase?: (typeof PHASES)[number];
+  /** The newest version that a person went back from. The feed brings only what is newer still. */
+  left?: string;
   rejected: Rejection[];
   last?: UpdateOutcome;
 }
@@ -36,20 +38,22 @@ export function readState(layout: Layout): State {
     const [key, id = '', ...words] = line.split(' ');
     if (key === 'phase') state.phase = PHASES.find((phase) => phase === id);
     if (!isReleaseId(id)) continue;
-    if (key === 'current' || key === 'previous' || key === 'trial') state[key] = id;
-    if (key === 'last')
-      state.last = UpdateOutcome.safeParse({ release: id, outcome: words[0], message: words.slice(1).join(' ') }).data;
+    if (key === 'current' || key === 'previous' || key === 'trial' || key === 'left') state[key] = id;
+    if (key === 'last') {
+      const outcome = words[0] === 'cancelled' ? { outcome: 'failed', cancelled: true } : { outcome: words[0] };
+      state.last = UpdateOutcome.safeParse({ release: id, ...outcome, message: words.slice(1).join(' ') }).data;
+    }
     const verdict = VERDICTS.find((known) => known === key);
     if (verdict) state.rejected.push({ verdict, id, reason: words.join(' ') });
   }
   return state;
 }
 
-export function writeState(layout: Layout, { current, previous, trial, phase, rejected, last }: State): void {
+export function writeState(layout: Layout, { current, previous, trial, phase, left, rejected, last }: State): void {
   const lines = [
-    ...Object.entries({ current, previous, trial, phase }).filter(([, value]) => value),
+    ...Object.entries({ current, previous, trial, phase, left }).filter(([, value]) => value),
     ...rejected.slice(-MAX_REJECTED).map(({ verdict, id, reason }) => [verdict, id, reason]),
-    ...(last ? [['last', last.release, last.outcome, last.message]] : []),
+    ...(last ? [['last', last.release, last.cancelled ? 'cancelled' : last.outcome, last.message]] : []),
   ];
   // A reason may quote the gateway, which must not be able to add a line of its own.
   replaceDurably(layout.state, lines.map((words) => `${words.join(' ').replace(/\p{Cc}+/gu, ' ')}\n`).join(''));

@@ -1,7 +1,18 @@
-import { closeSync, existsSync, openSync, readdirSync, renameSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statfsSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { errnoOf, HoloseatError } from '../protocol/errors.js';
 import { ENTRY, foldersOf, unpackedBytes, type Manifest } from './bundle/manifest.js';
+import { listFiles } from './bundle/pack.js';
 import { unpack } from './bundle/unpack.js';
 import type { OpenBundle } from './bundle/verify.js';
 import { draftOf, renameDurably } from './files.js';
@@ -30,6 +41,7 @@ function discard(layout: Layout, id: string): void {
 export function prune(layout: Layout): void {
   for (const name of [SPOOL, INCOMING, OUTGOING]) remove(join(layout.store, name));
   remove(draftOf(layout.state));
+  remove(layout.cancel);
   const { current, previous } = readState(layout);
   const needed = [FACTORY, current, previous, readRunning(layout)?.id];
   for (const name of readdirSync(layout.store)) if (isReleaseId(name) && !needed.includes(name)) discard(layout, name);
@@ -51,8 +63,18 @@ function checkSpace(layout: Layout, manifest: Manifest): void {
 export const nameFullDisk = (layout: Layout, error: unknown): unknown =>
   ['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '') ? diskFull(layout, 'the update did not fit') : error;
 
-/** Verifies the rest of a bundle, and only then unpacks it beside the other releases. */
-export async function addRelease(layout: Layout, bundle: OpenBundle): Promise<void> {
+function holdsSameFiles(folder: string, good: string): boolean {
+  try {
+    const files = listFiles(good);
+    if (JSON.stringify(listFiles(folder)) !== JSON.stringify(files)) return false;
+    return files.every(({ path }) => readFileSync(join(folder, path)).equals(readFileSync(join(good, path))));
+  } catch {
+    return false;
+  }
+}
+
+/** Verifies the rest of a bundle, and only then unpacks it beside the other releases. False if it is there, and whole. */
+export async function addRelease(layout: Layout, bundle: OpenBundle): Promise<boolean> {
   checkSpace(layout, bundle.manifest);
   const spool = openSync(join(layout.store, SPOOL), 'wx+', 0o600);
   try {
@@ -64,6 +86,8 @@ export async function addRelease(layout: Layout, bundle: OpenBundle): Promise<vo
     closeSync(spool);
   }
   const folder = folderOf(layout, bundle.release.id);
+  if (holdsSameFiles(folder, join(layout.store, INCOMING))) return false;
   if (existsSync(folder)) discard(layout, bundle.release.id);
   renameDurably(join(layout.store, INCOMING), folder);
+  return true;
 }

@@ -4,14 +4,16 @@ import type { Release, UpdateOutcome } from '../protocol/update.js';
 import { admit, type Permissions } from './admission.js';
 import { readTrustedKeys } from './bundle/keys.js';
 import { openBundle } from './bundle/verify.js';
+import { cancelWaiting } from './cancel.js';
 import { causeOf } from './files.js';
 import type { Layout } from './layout.js';
 import { lock } from './lock.js';
+import { readRunning } from './running.js';
 import { readSettings } from './settings.js';
 import { FACTORY, readState, settled, writeState, type State } from './state.js';
 import { describe } from './status.js';
 import { addRelease, isPresent, nameFullDisk, prune } from './store.js';
-import { switchBack, switchOnTrial } from './switch.js';
+import { switchBack, switchOnTrial, switchToMended } from './switch.js';
 import { checkTarget, hostTarget } from './target.js';
 import { GatewayWatch } from './watch.js';
 
@@ -71,11 +73,21 @@ export function install(
     const bundle = await openBundle(source, readTrustedKeys(layout.publicKey));
     checkTarget(bundle.manifest, hostTarget());
     const current = isPresent(layout, state.current) ? state.current : FACTORY;
-    admit(bundle.release, describe(layout, current), state, may);
-    await addRelease(layout, bundle);
+    const { id } = bundle.release;
+    const isCurrent = id === state.current;
+    if (isCurrent) {
+      // The feed fetches the whole bundle only if the launcher had to pass over the release.
+      const worthComparing = !may.unattended || readRunning(layout)?.id !== id;
+      const mended = worthComparing && (await addRelease(layout, bundle));
+      if (!mended) throw new HoloseatError('conflict', `${id} is already installed`);
+    } else {
+      admit(bundle.release, describe(layout, current), state, may);
+      await addRelease(layout, bundle);
+    }
     writeState(layout, { ...state, phase: 'waiting', last: undefined });
     accepted(bundle.release);
-    return switchOnTrial(layout, watch, { ...state, current, last: undefined }, bundle.release.id);
+    if (isCurrent) return switchToMended(layout, watch, { ...state, last: undefined });
+    return switchOnTrial(layout, watch, { ...state, current, last: undefined }, id);
   });
 }
 
@@ -88,4 +100,10 @@ export function rollback(layout: Layout, { factory = false }, accepted: Accepted
     accepted(describe(layout, id));
     return switchBack(layout, watch, state, id);
   });
+}
+
+export function cancel(layout: Layout): Promise<UpdateOutcome> {
+  checkInstalled(layout);
+  prepareStore(layout);
+  return cancelWaiting(layout);
 }

@@ -1,9 +1,9 @@
 // The updater's view of the gateway, from outside it.
 import { execFile } from 'node:child_process';
-import { isIPv4 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import * as z from 'zod/mini';
+import { localCallTo } from '../access/local-call.js';
 import { Health, shortfall } from './health.js';
 import { exchange } from './http.js';
 import type { Layout } from './layout.js';
@@ -25,11 +25,11 @@ export class GatewayWatch {
     return this.ask('/api/health', Health);
   }
 
-  /** Resolves once nobody is riding, or after `limitS`. */
-  async untilRest(limitS = Infinity): Promise<void> {
+  /** Resolves once nobody is riding, or after `limitS`, or when it is `unwanted`. */
+  async untilRest(unwanted: () => boolean, limitS = Infinity): Promise<void> {
     const startS = nowS();
     let [riddenS, answeredS] = [startS, startS];
-    while (nowS() - startS < limitS) {
+    while (nowS() - startS < limitS && !unwanted()) {
       const ride = await this.ask('/api/ride', Ride);
       if (ride) answeredS = nowS();
       // Pedalling outlives the network thread, so a short silence may hide a ride.
@@ -41,9 +41,10 @@ export class GatewayWatch {
   }
 
   /** Waits for rest, and gives the health then. The last look is at the ride, so that a switch can follow at once. */
-  async healthAtRest(): Promise<Health | undefined> {
+  async healthAtRest(unwanted: () => boolean): Promise<Health | undefined> {
     for (;;) {
-      await this.untilRest();
+      await this.untilRest(unwanted);
+      if (unwanted()) return undefined;
       const health = await this.health();
       if (!(await this.ask('/api/ride', Ride))?.riding) return health;
     }
@@ -90,10 +91,13 @@ export class GatewayWatch {
 
   private async ask<T>(path: string, schema: z.ZodMiniType<T>): Promise<T | undefined> {
     const { host, port } = this.settings.gateway;
-    // A gateway that listens on its LAN address alone would take a call from that address for an unpaired one.
-    const localAddress = isIPv4(host) ? '127.0.0.1' : undefined;
     try {
-      const { body } = await exchange({ host, port, localAddress, path, signal: AbortSignal.timeout(ANSWER_MS) });
+      const { body } = await exchange({
+        ...(await localCallTo(host)),
+        port,
+        path,
+        signal: AbortSignal.timeout(ANSWER_MS),
+      });
       return schema.parse(body);
     } catch {
       return undefined;

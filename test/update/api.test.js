@@ -65,16 +65,56 @@ t.test('an upload that breaks off frees the updater and leaves nothing', async (
   t.strictSame(board.snapshot(), before);
 });
 
+t.test('a dripping upload is ended with its cause', async (t) => {
+  board.set({ stallS: 0.2 });
+  const sending = request(`${gateway.url}/api/update`, { method: 'POST' }).on('error', () => {});
+  const bundle = bundleOf('1.2.0', { files });
+  let sent = 0;
+  const drip = setInterval(() => sending.write(bundle.subarray(sent, ++sent)), 20);
+  t.teardown(() => (clearInterval(drip), void sending.destroy(), board.set({})));
+  let answer;
+  sending.on('response', (response) => {
+    clearInterval(drip);
+    response.on('data', (text) => (answer = [response.statusCode, JSON.parse(text).error]));
+  });
+  t.fits(await until(() => answer), [408, /arrives too slowly/]);
+  t.equal((await gateway.get('/api/update')).phase, 'idle');
+});
+
+t.test('a waiting update is cancelled, and may be sent again', async (t) => {
+  const cancel = () => gateway.api('POST', '/api/update/cancel');
+  t.fits(await cancel(), { status: 409, body: { error: /no update is waiting/ } });
+  board.write('riding');
+  t.teardown(() => board.remove('riding'));
+  const { starts } = board;
+  const bundle = bundleOf('1.1.1');
+  for (let round = 0; round < 2; round++) {
+    t.equal((await upload(bundle)).status, 202);
+    t.fits(await cancel(), { status: 200, body: { cancelled: true, message: /1.1.1-\w+ was cancelled/ } });
+    t.strictSame([(await gateway.get('/api/update')).phase, board.releases(), board.starts], ['idle', [], starts]);
+  }
+});
+
+t.test('paired-only is not given up by going back to a release that nothing would hold to it', async (t) => {
+  board.write('var/lib/holoseat/access.json', '{"version": 1, "data": {"mode": "paired"}}');
+  const goBack = () => gateway.api('POST', '/api/update/rollback');
+  t.fits(await goBack(), { status: 409, body: { error: /would not stay paired-only/ } });
+  board.write('usr/lib/holoseat/reads-access');
+  t.fits(await goBack(), { status: 409, body: { error: /nothing to roll back/ } }, 'the updater is asked');
+  board.remove('var/lib/holoseat/access.json');
+});
+
 t.test('a caller who is not trusted gets nowhere', async (t) => {
   const headers = { origin: 'http://game.example' };
   const replies = [
     await gateway.api('GET', '/api/update', undefined, headers),
     await gateway.api('POST', '/api/update/rollback', undefined, headers),
+    await gateway.api('POST', '/api/update/cancel', undefined, headers),
     await upload(bundleOf('1.2.0'), '', headers),
   ];
   t.strictSame(
     replies.map(({ status }) => status),
-    [401, 401, 401],
+    [401, 401, 401, 401],
   );
   const { paths } = await gateway.get('/api/openapi.json');
   for (const operation of [...Object.values(paths['/api/update']), paths['/api/update/rollback'].post])

@@ -156,6 +156,11 @@ t.test('versions are ordered as semantic versions', (t) => {
     signs(compareVersions),
     signs((a, b, i, j) => i - j),
   );
+  const odd = '1.0.0-9 1.0.0-010 1.0.0-99999999999999999999 1.0.0-. 1.0.0-.a 1.0.0-- 1.0.0-a..b 1.0.0-a.b 1.0.09'.split(
+    ' ',
+  );
+  t.strictSame(odd.toReversed().sort(compareVersions), odd, 'also those that are not strictly semantic');
+  t.strictSame([compareVersions('2026.01.05', '2026.1.5+.'), compareVersions('unknown', '0.0.0')], [0, 0]);
   t.equal(compareVersions('1.0.0+one', '1.0.0+two'), 0);
   t.end();
 });

@@ -63,6 +63,11 @@ function Releases({ status, refresh }: { status: UpdateStatus; refresh: () => vo
         {upload && OVERRULE[field] && (
           <Button onPress={() => send(upload.file, { ...upload.overrides, [field]: true })}>{OVERRULE[field]}</Button>
         )}
+        {phase === 'waiting' && (
+          <Button disabled={task.busy} onPress={() => task.run(() => unit.call('cancel_update').finally(refresh))}>
+            Cancel the switch
+          </Button>
+        )}
         {previous && (
           <Button
             disabled={busy}

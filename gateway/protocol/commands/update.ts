@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { UpdateAccepted, UpdateStatus } from '../update.js';
+import { UpdateAccepted, UpdateOutcome, UpdateStatus } from '../update.js';
 import { looseBoolean } from '../validate.js';
 import { query, type Command } from './command.js';
 
@@ -22,5 +22,12 @@ export const updateCommands = {
     routes: ['POST /api/update/rollback'],
     input: z.strictObject({ factory: z.optional(looseBoolean) }),
     output: UpdateAccepted,
+  },
+  cancel_update: {
+    summary: 'Cancel the update or rollback that is waiting for a ride to end',
+    access: 'trusted',
+    routes: ['POST /api/update/cancel'],
+    input: z.strictObject({}),
+    output: UpdateOutcome,
   },
 } satisfies Record<string, Command>;

@@ -4,6 +4,7 @@ import * as z from 'zod/mini';
 import { HoloseatError } from '../../protocol/errors.js';
 import { listFiles } from '../bundle/pack.js';
 import { readJsonIfAny, readTextIfAny } from '../files.js';
+import { READS_ACCESS } from '../layout.js';
 import { versionIn } from '../status.js';
 import { ARCHITECTURES, hostTarget, readAbi, readArch, type Target } from '../target.js';
 import { copyFiles, copyModules } from './modules.js';
@@ -63,10 +64,11 @@ export function stage(project: string, folder: string, options: StageOptions): v
   const { arch, abi, addons } = resolveTarget(project, options);
   if (addons) checkAddons(addons, arch);
 
-  const unshipped = /^(modules\/|bin\/release\.js$)|\.(map|d\.ts)$/;
+  const unshipped = /^(modules\/|types\/|bin\/release\.js$)|\.(map|d\.ts)$/;
   copyFiles(join(project, 'dist'), join(folder, 'dist'), (path) => !unshipped.test(path));
   copyFiles(join(project, 'scripts'), join(folder, 'scripts'), (path) => ['launch', 'update'].includes(path));
   for (const name of ['package.json', 'LICENSE']) writeFileSync(join(folder, name), readFileSync(join(project, name)));
+  writeFileSync(join(folder, READS_ACCESS), '');
 
   // A package's own binaries may want a newer processor than the target's, so compiled add-ons replace them all.
   copyModules(

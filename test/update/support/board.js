@@ -42,6 +42,7 @@ export class Board {
   layout = layoutOf(this.root);
   /** A loopback address of its own keeps the port free across restarts. */
   address = { host: `127.${randomInt(1, 255)}.${randomInt(256)}.${randomInt(1, 255)}`, port: 18_080 };
+  launcher = LAUNCH;
   launchArgs = [];
   starts = 0;
 
@@ -117,7 +118,7 @@ export class Board {
     while (this.powered) {
       this.starts++;
       const env = { ...process.env, ...SERVICE_ENV };
-      const service = spawn(LAUNCH, this.launchArgs, { env, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
+      const service = spawn(this.launcher, this.launchArgs, { env, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
       let alive = true;
       service.stdout.on('data', (line) => {
         if (alive && String(line).startsWith('{')) answerFor(service, JSON.parse(line), this);
@@ -132,7 +133,7 @@ export class Board {
         // Nothing was left of it.
       }
       await ended;
-      if (this.powered) spawnSync(LAUNCH, ['--stopped'], { env: { ...process.env, SERVICE_RESULT: result } });
+      if (this.powered) spawnSync(this.launcher, ['--stopped'], { env: { ...process.env, SERVICE_RESULT: result } });
     }
   }
 }

@@ -6,6 +6,7 @@ import { createServer } from 'node:http';
 /** A release's entry file. It may overwrite the file that `writes` names, and prints its habits unless it `crashes`. */
 export const standInScript = ({ writes, crashes, ...habits }) => `# stand-in
 ${writes ? `printf 'written by ${habits.version}' >"$HOLOSEAT_ROOT/var/lib/holoseat/${writes}"` : ''}
+echo "$*" >"$HOLOSEAT_ROOT/arguments"
 ${crashes ? 'exit 1' : `echo '${JSON.stringify(habits)}'`}
 read -r until_the_test_ends
 exit
