@@ -13,10 +13,10 @@ export const GROUPS = { install, firmware, gateway, board };
 export const NOT_RUN = [
   [/^scripts\/flash-feather\b/, 'needs a Feather; test/firmware runs it against a stand-in boot loader'],
   [/^(sudo )?scripts\/flash( |$)/, 'needs a CHIP Pro; test/appliance and npm run test:image run its parts'],
-  [/^journalctl /, 'needs a board with systemd running; npm run test:image reads that log'],
+  [/^(journalctl|lsusb|powertop) /, "is the system's own tool, for a real board or a PC with a Feather"],
   [/^(sudo )?scripts\/build-image\b/, 'takes long; npm run test:image builds the same stages'],
   [/^scripts\/release build .*--arch armhf/, "needs the add-ons that the image's long build cross-compiles"],
-  [/^(sudo )?npm run (bench|test:(soak|image|host))\b/, 'takes long'],
+  [/^(sudo )?npm run (bench|test:(soak|image|host|recipes))\b/, 'takes long'],
   [/^(SEED=\d+ )?npm test$/, 'takes long, and .ci/run runs it'],
   [/^(sudo )?npm run test:(docs|install)\b/, 'is this test'],
 ];

@@ -103,6 +103,15 @@ export default [
     request(async (t, it) => t.fits(await it.get(`${LOCAL}/api/steering`), { joypad: { enabled: true } })),
   ],
   [
+    /^python3 -m http\.server /,
+    async (t, it) => {
+      it.launch();
+      const [url] = /http:\/\/127\.0\.0\.1:\d+\/\w+\.html/.exec(it.manual.pages[it.page]);
+      const page = await until(() => it.sh(`curl -sf ${url}`).catch(() => undefined), url);
+      t.equal(page, it.read('examples/balloon.html'), 'the game is at the address given');
+    },
+  ],
+  [
     /^holoseat camera \w+ /,
     async (t, it) => {
       await camera(t, it);
