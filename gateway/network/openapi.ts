@@ -9,7 +9,7 @@ const WHO: Readonly<Record<AccessLevel, string>> = {
   open: 'Needs no pairing.',
   read: 'Needs a token, which may be a guest one, only in the `paired` mode or from a page of another origin.',
   live: 'Lasts until restart. Guests are rate-limited and may use only harmless keys.',
-  trusted: 'For trusted tokens and loopback.',
+  trusted: 'For paired callers and loopback. A guest token is not enough.',
 };
 
 const refusal = z.object({ error: z.string(), code: z.enum(Object.keys(ERROR_STATUS)), field: z.optional(z.string()) });
@@ -109,7 +109,13 @@ export function openApi(): object {
     paths: {
       ...paths,
       '/api/openapi.json': file('This document', 'read', JSON_TYPE, { type: 'object' }),
-      '/client.js': file('The browser client, as one ES module', 'open', 'text/javascript', { type: 'string' }, UNCHANGED),
+      '/client.js': file(
+        'The browser client, as one ES module',
+        'open',
+        'text/javascript',
+        { type: 'string' },
+        UNCHANGED,
+      ),
     },
     security: [{}, { token: [] }],
     components: {
