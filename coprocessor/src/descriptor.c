@@ -16,6 +16,10 @@
 #define GROUP(usage) USAGE(usage), 0xA1, 0x00
 #define END 0xC0
 
+// Both rest at 0. A PC takes the low end of a trigger's range as released, so that must be 0 too.
+#define STICK(x, y) USAGE(x), USAGE(y), LOGICAL(-32767, 32767), INPUT(2, 16, VARIABLE)
+#define TRIGGER(usage) USAGE(usage), LOGICAL(0, 32767), INPUT(1, 16, VARIABLE)
+
 enum { DESKTOP = 0x01, KEYS = 0x07, BUTTONS = 0x09 };
 enum { POINTER = 0x01, MOUSE = 0x02, GAMEPAD = 0x05, KEYBOARD = 0x06, X = 0x30, Y, Z, RX, RY, RZ, HAT = 0x39 };
 enum { ARRAY = 0x00, CONSTANT = 0x01, VARIABLE = 0x02, RELATIVE = 0x04, NULL_STATE = 0x40 };
@@ -40,7 +44,7 @@ const uint8_t REPORT_DESCRIPTOR[] PROGMEM = {
       PAGE(BUTTONS), USAGES(1, 16), LOGICAL(0, 1), INPUT(16, 1, VARIABLE),
       PAGE(DESKTOP), USAGE(HAT), LOGICAL(0, 7), PHYSICAL(0, 315), UNIT(DEGREES), INPUT(1, 4, VARIABLE | NULL_STATE),
       PHYSICAL(0, 0), UNIT(NO_UNIT), PADDING(4),
-      USAGE(X), USAGE(Y), USAGE(Z), USAGE(RX), USAGE(RY), USAGE(RZ), LOGICAL(-32767, 32767), INPUT(6, 16, VARIABLE),
+      STICK(X, Y), TRIGGER(Z), STICK(RX, RY), TRIGGER(RZ),
     END,
 };
 

@@ -27,7 +27,11 @@ class Hid : public PluggableUSBModule {
 
  private:
   bool endpoint_is_empty() const;
+  void load_report(const Report &report, uint8_t length);
   void withdraw_report();
+  bool get_report(uint8_t id) const;
+  bool get_idle(uint8_t id) const;
+  bool set_idle(uint8_t id, uint8_t rate);
 
   uint8_t endpoint_type = EP_TYPE_INTERRUPT_IN;
   volatile bool driver_is_new = false;

@@ -4,7 +4,9 @@
 
 #define LINK_BAUD 250000
 #define LINK_VERSION 1
-#define FIRMWARE_VERSION {1, 0, 0}
+#ifndef FIRMWARE_VERSION
+#define FIRMWARE_VERSION {1, 0, 1}
+#endif
 
 #define KIND_STATE 0x53
 #define KIND_STATUS 0x46
@@ -13,6 +15,7 @@
 enum { LED_OFF, LED_ON, LED_BLINK };
 enum { USB_UNCONFIGURED, USB_CONFIGURED, USB_SUSPENDED };
 enum { DPAD_UP = 1, DPAD_DOWN = 2, DPAD_LEFT = 4, DPAD_RIGHT = 8 };
+enum { LEFT_TRIGGER_AXIS = 2, RIGHT_TRIGGER_AXIS = 5 };
 
 // All zeros is at rest.
 typedef struct __attribute__((packed)) {

@@ -1,11 +1,14 @@
 #include "reports.h"
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
 
 #define DUE(id) (1 << (id))
+#define ALL_DUE (DUE(REPORT_KEYBOARD) | DUE(REPORT_MOUSE) | DUE(REPORT_JOYPAD))
 #define MS_PER_S 1000
+#define IDLE_UNIT_MS 4
+// Linux throws away the reports of the first 50 ms after it opens a device, and with them a key that is already down.
+#define REPEAT_AFTER_RESTART_MS 250
 
 static bool differ(const HidState *a, const HidState *b, size_t from, size_t to) {
   return memcmp((const uint8_t *)a + from, (const uint8_t *)b + from, to - from) != 0;
@@ -26,10 +29,21 @@ void reports_update(Reports *reports, const HidState *wanted, uint32_t now_ms) {
     if (travel >= MS_PER_S || travel <= -MS_PER_S) reports->due |= DUE(REPORT_MOUSE);
     reports->travel[axis] = travel;
   }
+
+  if (reports->repeat_waits && now_ms - reports->restarted_ms >= REPEAT_AFTER_RESTART_MS) {
+    reports->repeat_waits = false;
+    reports->due = ALL_DUE;
+  }
+  for (uint8_t kind = 0; kind < REPORT_KINDS; kind++) {
+    const uint16_t idle_ms = reports->idle_rates[kind] * IDLE_UNIT_MS;
+    if (idle_ms && (uint16_t)(now_ms - reports->sent_ms[kind]) >= idle_ms) reports->due |= DUE(kind + 1);
+  }
 }
 
 void reports_restart(Reports *reports) {
-  reports->due = DUE(REPORT_KEYBOARD) | DUE(REPORT_MOUSE) | DUE(REPORT_JOYPAD);
+  reports->due = ALL_DUE;
+  reports->repeat_waits = true;
+  reports->restarted_ms = reports->moved_ms;
   reports->last_id = 0;
   reports->travel[0] = reports->travel[1] = 0;
 }
@@ -55,6 +69,9 @@ uint8_t report_of(const HidState *state, uint8_t id, Report *report) {
       report->joypad.buttons = state->pad_buttons;
       report->joypad.hat = hat_of(state->dpad);
       memcpy(report->joypad.axes, state->axes, sizeof state->axes);
+      // The link can carry a negative trigger, which is outside the range that the PC was told.
+      if (state->axes[LEFT_TRIGGER_AXIS] < 0) report->joypad.axes[LEFT_TRIGGER_AXIS] = 0;
+      if (state->axes[RIGHT_TRIGGER_AXIS] < 0) report->joypad.axes[RIGHT_TRIGGER_AXIS] = 0;
       return 1 + sizeof report->joypad;
     default:
       return 0;
@@ -69,6 +86,7 @@ uint8_t reports_next(Reports *reports, Report *report) {
   while (!(reports->due & DUE(id)));
   reports->last_id = id;
   reports->due &= ~DUE(id);
+  reports->sent_ms[id - 1] = (uint16_t)reports->moved_ms;
 
   const uint8_t length = report_of(&reports->wanted, id, report);
   for (uint8_t axis = 0; id == REPORT_MOUSE && axis < 2; axis++) {

@@ -4,7 +4,8 @@ import type { Bus } from './bus.js';
 
 export const USB_PROBLEMS: Partial<Record<LinkStatus['usb'], string>> = {
   unconfigured: 'no PC has accepted the Feather; plug its USB port into the PC with a cable that carries data',
-  suspended: 'the PC has suspended the Feather; wake the PC',
+  suspended:
+    'the PC has suspended the Feather; wake the PC or, if it is awake, turn off its USB autosuspend for the Holoseat',
 };
 
 export type HealthReadings = Pick<Health, 'simulated' | 'virtualFeather' | 'sensor' | 'link' | 'network'> & {

@@ -11,8 +11,8 @@ import {
 } from '../link/messages.js';
 import type { OpenPort, PortListener } from '../serial/port.js';
 
-// As in coprocessor/src/receiver.h.
 const FIRMWARE_VERSION = '1.0.0';
+// As in coprocessor/src/receiver.h.
 const RELEASE_MS = 400;
 const LED_OFF_MS = 2000;
 const TICKET_LIFE_MS = 1500;

@@ -53,10 +53,18 @@ t.test('any state reaches the PC as it was sent', async (t) => {
         [...state.keys, ...bitsOf(state.modifiers, KEY.ctrl)],
         bitsOf(state.mouseButtons, 1),
         bitsOf(state.padButtons, 1),
-        state.axes,
+        { ...state.axes, z: Math.max(0, state.axes.z), rz: Math.max(0, state.axes.rz) },
       ],
     );
   }
+});
+
+t.test('the sticks rest in the middle of their range, and the triggers at its low end', async (t) => {
+  const { pc } = await stepped(t);
+  const { fields } = pc.layouts.get(3);
+  const rangeOf = (usage) => fields.flatMap((f) => (f.page === 1 && f.usages.includes(usage) ? [f.min, f.max] : []));
+  const [STICK, TRIGGER] = [-32767, 0].map((min) => [min, 32767]);
+  t.strictSame([0x30, 0x31, 0x32, 0x33, 0x34, 0x35].map(rangeOf), [STICK, STICK, TRIGGER, STICK, STICK, TRIGGER]);
 });
 
 t.test('the d-pad is a hat, on which opposites cancel', async (t) => {

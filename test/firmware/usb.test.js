@@ -43,6 +43,17 @@ t.test('a key that is still held is sent again after a resume and after a bus re
   t.strictSame(pc.keys, [KEY.w]);
 });
 
+t.test('a PC that starts to poll gets the state twice, because Linux drops the first 50 ms', async (t) => {
+  const { feather, hold, news } = await stepped(t);
+  await feather.setPolling(false);
+  await hold(W, 500);
+  await feather.setPolling(true);
+  await hold(W, 100);
+  news();
+  await hold(W, 600);
+  t.strictSame(keysIn(news()), [[KEY.w]]);
+});
+
 t.test('a PC that is not polling blocks nothing, and later gets no stale key or stored-up motion', async (t) => {
   const { feather, pc, status, send, hold, news } = await stepped(t);
   const restarts = restartsOf(feather);
@@ -67,6 +78,55 @@ t.test('GET_REPORT gives the current state', async (t) => {
   await send(W);
   t.fits(pc.decode(await getReport(1), {}), { keys: [KEY.w] });
   t.equal(await getReport(9), undefined);
+});
+
+t.test(
+  'it does not offer remote wake-up, without which Linux does not autosuspend it while it is in use',
+  async (t) => {
+    const { feather } = await stepped(t);
+    const BUS_POWERED = 0x80;
+    t.equal(feather.descriptors.configuration[7], BUS_POWERED);
+  },
+);
+
+t.test('the HID descriptor can be read by itself, whole or in part', async (t) => {
+  const { feather } = await stepped(t);
+  const read = (length) => feather.control([0x81, 0x06, 0, 0x21, HID_INTERFACE, 0, length, 0]);
+  const { length } = feather.descriptors.descriptor;
+  const wanted = Buffer.of(9, 0x21, 0x11, 0x01, 0, 1, 0x22, length & 0xff, length >> 8);
+  t.strictSame([await read(255), await read(4)], [wanted, wanted.subarray(0, 4)]);
+  t.ok(feather.descriptors.configuration.includes(wanted), 'as in the configuration');
+});
+
+t.test('GET_IDLE gives the rate that SET_IDLE set, and reports repeat at that rate', async (t) => {
+  const { feather, hold, news } = await stepped(t);
+  const setIdle = (id, ms) => feather.control([0x21, 0x0a, id, ms / 4, HID_INTERFACE, 0, 0, 0]);
+  const idleMs = async (id) => (await feather.control([0xa1, 0x02, id, 0, HID_INTERFACE, 0, 1, 0]))?.[0] * 4;
+  const allIdleMs = async () => [await idleMs(1), await idleMs(2), await idleMs(3)];
+  t.strictSame(await allIdleMs(), [0, 0, 0]);
+  await setIdle(0, 500);
+  t.strictSame([await idleMs(0), await allIdleMs()], [500, [500, 500, 500]]);
+  await setIdle(0, 0);
+  await setIdle(1, 100);
+  t.strictSame(await allIdleMs(), [100, 0, 0]);
+  t.strictSame([await setIdle(9, 100), await idleMs(9)], [undefined, NaN], 'an unknown report stalls');
+
+  await hold(REST, 400);
+  news();
+  await hold(W, 450);
+  t.strictSame(
+    news().map(({ keys }) => keys),
+    Array(5).fill([KEY.w]),
+  );
+});
+
+t.test("the serial number is the chip's own", async (t) => {
+  const { feather } = await stepped(t);
+  for (const serial of ['00112233445566778899', 'AABBCCDDEEFF0A1B2C3D']) {
+    await feather.setSerial(serial);
+    const text = await feather.control([0x80, 0x06, feather.descriptors.device[16], 3, 0x09, 0x04, 255, 0]);
+    t.strictSame([text[0], text[1], text.toString('utf16le', 2)], [42, 3, serial]);
+  }
 });
 
 t.test('the watchdog restarts a hung Feather, which lets go within 500 ms', async (t) => {

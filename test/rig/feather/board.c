@@ -18,10 +18,15 @@
 #define RAM_START 0x100
 #define BOOT_KEY 0x0800
 #define BOOTLOADER 0x7000
+#define SPMCSR 0x57
+#define READ_SIGNATURE 0x21  // SIGRD and SPMEN.
+#define SIGNATURE_CYCLES 4
+#define SERIAL_ADDRESS 0x0E
 
 avr_t *avr;
 bool powered = true;
 int64_t emulated_ns;
+uint8_t chip_serial[] = {0x59, 0x36, 0x33, 0x30, 0x31, 0x38, 0x15, 0x0A, 0x1F, 0xC4};
 
 static bool button_closed, lit, restarted;
 static void (*reset_core)(avr_t *);
@@ -54,6 +59,20 @@ static avr_cycle_count_t end_of_run(avr_t *chip, avr_cycle_count_t when, void *u
   return chip->cycle + 1;
 }
 
+static avr_cycle_count_t hide_signature(avr_t *chip, avr_cycle_count_t when, void *program) {
+  (void)when;
+  memcpy(chip->flash + SERIAL_ADDRESS, program, sizeof chip_serial);
+  return 0;
+}
+
+// simavr has no signature row, so the serial number lies over the flash for the few cycles in which LPM would read it.
+static void show_signature(avr_t *chip, avr_io_addr_t address, uint8_t value, void *program) {
+  (void)address;
+  if (value != READ_SIGNATURE) return;
+  memcpy(chip->flash + SERIAL_ADDRESS, chip_serial, sizeof chip_serial);
+  avr_cycle_timer_register(chip, SIGNATURE_CYCLES, hide_signature, program);
+}
+
 void board_load(const char *elf_path) {
   static elf_firmware_t firmware;
   avr_global_logger_set(log_errors);
@@ -62,6 +81,7 @@ void board_load(const char *elf_path) {
   avr_init(avr);
   firmware.frequency = CLOCK_HZ;
   avr_load_firmware(avr, &firmware);
+  avr_register_io_write(avr, SPMCSR, show_signature, firmware.flash + SERIAL_ADDRESS);
   avr->sleep = skip_sleep;
   reset_core = avr->reset;
   avr->reset = note_reset;

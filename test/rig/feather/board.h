@@ -8,6 +8,7 @@
 extern avr_t *avr;
 extern bool powered;
 extern int64_t emulated_ns;  // Runs on through resets and power cuts.
+extern uint8_t chip_serial[10];
 
 void board_load(const char *elf_path);
 void board_run(int64_t duration_ns);

@@ -1,11 +1,13 @@
-// Runs the shipped firmware between a pty and a USB host. Usage: feather FIRMWARE.elf paced|stepped
+// Runs the shipped firmware between a pty and a USB host. Usage: feather FIRMWARE.elf paced|stepped own|outside
 // Paced, it keeps to real time. Stepped, time passes only during `run` commands, as fast as it can.
+// The host is its own, or one outside that submits transfers.
 #include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "board.h"
+#include "transfers.h"
 #include "uart.h"
 #include "usb.h"
 
@@ -48,6 +50,9 @@ static void obey(char *line) {
   else if (!strcmp(name, "poll")) polling = flag;
   else if (!strcmp(name, "suspend")) usb_suspend(flag);
   else if (!strcmp(name, "bus-reset")) usb_detach();
+  else if (!strcmp(name, "serial")) memcpy(chip_serial, bytes, sizeof chip_serial);
+  else if (!strcmp(name, "submit")) transfer_submit(bytes, count);
+  else if (!strcmp(name, "cancel")) transfer_cancel(bytes);
   else if (!strcmp(name, "control")) {
     const int answered = usb_control(bytes, bytes + SETUP_BYTES);
     emit_bytes(answered < 0 ? "stall" : "answer", bytes + SETUP_BYTES, answered < 0 ? 0 : answered);
@@ -87,7 +92,8 @@ static _Noreturn void run_paced(int pty) {
 }
 
 int main(int count, char **arguments) {
-  if (count != 3) errx(2, "usage: feather FIRMWARE.elf paced|stepped");
+  if (count != 4) errx(2, "usage: feather FIRMWARE.elf paced|stepped own|outside");
+  own_host = !strcmp(arguments[3], "own");
   const bool paced = !strcmp(arguments[2], "paced");
   board_load(arguments[1]);
   usb_open();

@@ -5,9 +5,9 @@
 #include <sim_io.h>
 
 #include "board.h"
+#include "transfers.h"
 #include "uart.h"
 
-#define PACKET_BYTES 64
 #define RETRY_NS (100 * NS_PER_US)
 #define MAX_RETRIES 1000
 #define SETTLE_FRAMES 10
@@ -17,13 +17,13 @@ enum { DETACH = 0x01, RMWKUP = 0x02, SUSPI = 0x01, SOFI = 0x04, WAKEUPI = 0x10 }
 enum { SET_ADDRESS = 5, GET_DESCRIPTOR = 6, SET_CONFIGURATION = 9, SET_IDLE = 10 };
 enum { DEVICE = 1, CONFIGURATION = 2, INTERFACE = 4, ENDPOINT = 5, HID = 0x21, REPORT = 0x22 };
 
-bool polling = true;
+bool polling = true, own_host = true;
 
 static uint8_t hid_endpoint;  // 0 until the device is configured.
 static int attached_frames;
-static bool suspended;
+static bool addressed, suspended;
 
-static int token(uint32_t kind, uint8_t endpoint, uint8_t *bytes, int count) {
+int usb_token(uint32_t kind, uint8_t endpoint, uint8_t *bytes, int count) {
   struct avr_io_usb packet = {.pipe = endpoint, .sz = count, .buf = bytes};
   const int result = avr_ioctl(avr, kind, &packet);
   return result < 0 ? result : (int)packet.sz;
@@ -31,7 +31,7 @@ static int token(uint32_t kind, uint8_t endpoint, uint8_t *bytes, int count) {
 
 static int control_stage(uint32_t kind, uint8_t *bytes, int count) {
   for (int retries = 0; retries < MAX_RETRIES; retries++) {
-    const int result = token(kind, 0, bytes, count);
+    const int result = usb_token(kind, 0, bytes, count);
     uart_pump();
     board_run(RETRY_NS);
     if (result != AVR_IOCTL_USB_NAK) return result;
@@ -46,7 +46,8 @@ int usb_control(uint8_t setup[SETUP_BYTES], uint8_t *data) {
   control_stage(AVR_IOCTL_USB_SETUP, setup, SETUP_BYTES);
   int done = 0;
   for (int count = PACKET_BYTES; done < length && count == PACKET_BYTES; done += count) {
-    count = control_stage(reads ? AVR_IOCTL_USB_READ : AVR_IOCTL_USB_WRITE, data + done, length - done);
+    if (length - done < count) count = length - done;
+    count = control_stage(reads ? AVR_IOCTL_USB_READ : AVR_IOCTL_USB_WRITE, data + done, count);
     if (count < 0) return -1;
   }
   if (control_stage(reads ? AVR_IOCTL_USB_WRITE : AVR_IOCTL_USB_READ, status, 0) < 0) return -1;
@@ -62,11 +63,18 @@ static int request(uint8_t type, uint8_t code, int value, int index, uint8_t *da
   return count;
 }
 
-static void enumerate(void) {
-  uint8_t data[1024];
+// USB/IP carries neither of these steps, so they are ours with any host.
+static void give_address(void) {
+  transfers_drop();
   avr_ioctl(avr, AVR_IOCTL_USB_RESET, NULL);
   board_run(NS_PER_MS);
   request(0x00, SET_ADDRESS, 1, 0, NULL, 0);
+  addressed = true;
+  emit_bytes("attached", NULL, 0);
+}
+
+static void enumerate(void) {
+  uint8_t data[1024];
   emit_bytes("device", data, request(0x80, GET_DESCRIPTOR, DEVICE << 8, 0, data, 18));
 
   const int length = request(0x80, GET_DESCRIPTOR, CONFIGURATION << 8, 0, data, 255);
@@ -98,13 +106,16 @@ static void on_endpoint_reset(avr_t *chip, avr_io_addr_t address, uint8_t endpoi
   (void)unused;
   uint8_t dropped[PACKET_BYTES];
   chip->data[address] = endpoints;
-  if (hid_endpoint && endpoints >> hid_endpoint & 1) token(AVR_IOCTL_USB_READ, hid_endpoint, dropped, sizeof dropped);
+  // The core resets all endpoints at once when it sets them up, some of which do not exist. They are empty then.
+  if (__builtin_popcount(endpoints) != 1) return;
+  usb_token(AVR_IOCTL_USB_READ, __builtin_ctz(endpoints), dropped, sizeof dropped);
 }
 
 void usb_open(void) { avr_register_io_write(avr, UERST, on_endpoint_reset, NULL); }
 
 void usb_detach(void) {
-  if (hid_endpoint) emit_bytes("detached", NULL, 0);
+  if (addressed) emit_bytes("detached", NULL, 0);
+  addressed = false;
   hid_endpoint = 0;
   attached_frames = 0;
 }
@@ -117,13 +128,18 @@ void usb_suspend(bool suspend) {
 bool usb_frame(void) {
   if (avr->data[UDCON] & RMWKUP) emit_bytes("wakeup", NULL, 0);
   avr->data[UDCON] &= ~RMWKUP;
+  if (avr->data[UDCON] & DETACH) usb_detach();
   if (!powered || suspended || avr->data[UDCON] & DETACH) return false;
-  if (!hid_endpoint && ++attached_frames == SETTLE_FRAMES) enumerate();
-  if (!hid_endpoint) return false;
+  if (!addressed && ++attached_frames == SETTLE_FRAMES) {
+    give_address();
+    if (own_host) enumerate();
+  }
+  if (!addressed) return false;
 
   raise_bus_event(SOFI);
+  if (!own_host) return transfers_frame();
   uint8_t report[PACKET_BYTES];
-  const int count = polling ? token(AVR_IOCTL_USB_READ, hid_endpoint, report, sizeof report) : 0;
+  const int count = polling ? usb_token(AVR_IOCTL_USB_READ, hid_endpoint, report, sizeof report) : 0;
   if (count > 0) emit_bytes("report", report, count);
   return count > 0;
 }
