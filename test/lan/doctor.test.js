@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
+import { GatewayWatch } from '#gateway/update/watch.js';
 import { HOLOSEAT, holoseat, runProgram, startGateway } from '../support/gateway.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
@@ -27,6 +28,7 @@ for (const [host, address, port] of [
       return !/FAIL link/.test(result.stdout) && result;
     });
     t.fits(doctor, { code: 0, stderr: '', stdout: new RegExp(`ok +gateway[^]*ok +network +LAN address ${host}\n$`) });
+    t.ok(await new GatewayWatch({}, { gateway: { host, port } }).health(), "the updater's check");
     const curl = await runProgram([...neighbour.prefix, 'curl', '-s', `http://${address}:${port}/api/health`]);
     t.equal(JSON.parse(curl.stdout).code, 'unpaired');
   });
