@@ -133,6 +133,29 @@ export default [
     },
   ],
   [
+    /^scripts\/update cancel$/,
+    async (t, it) => {
+      const before = await runningVersion(it);
+      await nextBundle(it);
+      await it.sh(`echo '{"restS": 600}' >/etc/holoseat/update.json`);
+      it.background('scripts/update install holoseat.bundle');
+      await until(async () => (await it.get('localhost/api/update'))?.phase === 'waiting', 'the update to wait');
+      await it.run();
+      const status = { phase: 'idle', running: { version: before }, last: { cancelled: true } };
+      t.fits(await it.get('localhost/api/update'), status);
+    },
+  ],
+  [
+    /^scripts\/update tighten$/,
+    async (t, it) => {
+      const [data, copy] = ['/var/lib/holoseat', '/var/lib/holoseat/.before-trial'];
+      await it.sh(`mkdir -p ${copy}/files; echo '{"version":1,"data":{"mode":"paired"}}' >${data}/access.json`);
+      await it.run();
+      const saved = JSON.parse(await it.sh(`cat ${copy}/files/access.json; rm -r ${copy} ${data}/access.json`));
+      t.fits(saved, { data: { mode: 'paired' } }, "paired-only access reaches a trial's copy of the settings");
+    },
+  ],
+  [
     /^systemctl restart holoseat$/,
     async (t, it) => {
       const pid = () => it.sh(`cut -d ' ' -f 2 /run/holoseat/running || true`);
