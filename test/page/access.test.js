@@ -18,6 +18,7 @@ import {
   remarkOn,
   sees,
   startBrowser,
+  toggle,
   watch,
 } from './browser.js';
 import { violations } from './axe.js';
@@ -113,6 +114,28 @@ t.test('a guest rides, pairs for the rest, and is a guest again once revoked', a
     await becomes(t, () => wifi.asked, [network, network, 'forget']);
   });
 
+  await t.test('a guest token is marked in the list', async (t) => {
+    const answer = gateway.api('POST', '/api/pair', { name: 'Web game', role: 'guest' });
+    await until(async () => (await gateway.get('/api/simulator')).led === 'blink');
+    await gateway.api('POST', '/api/simulator/button', { hold: true });
+    const { id } = (await answer).body;
+    const names = () => card(page, 'Paired devices').locator('.about').allTextContents();
+    await becomes(t, names, ['<i>Phone</i> ', 'Web game Guest']);
+    await gateway.api('DELETE', `/api/pairings/${id}`);
+  });
+
+  await t.test('the rider switches to paired-only, and the switch follows the way back', async (t) => {
+    const pairedOnly = toggle(page, 'Paired devices only');
+    const mode = async () => (await gateway.get('/api/access')).mode;
+    for (const wanted of ['paired', 'guarded', 'paired']) {
+      await pairedOnly.click();
+      await becomes(t, () => pairedOnly.isChecked(), wanted === 'paired');
+      t.equal(await mode(), wanted);
+    }
+    await gateway.api('POST', '/api/access', { mode: 'guarded' });
+    await becomes(t, () => pairedOnly.isChecked(), false);
+  });
+
   await t.test('revoking takes effect at once', async (t) => {
     await button(page, 'Revoke <i>Phone</i>').click();
     await button(page, 'Really revoke?').click();
@@ -121,6 +144,16 @@ t.test('a guest rides, pairs for the rest, and is a guest again once revoked', a
     await goTo(page, 'Controls');
     await button(page, 'Use wasd').click();
     await becomes(t, () => fact(page, 'Live now'), 'wasd');
+  });
+
+  await t.test('paired-only shuts an open page out, and a clash says what to do', async (t) => {
+    await gateway.api('POST', '/api/access', { mode: 'paired' });
+    await sees(t, page, 'answers only to devices that have been paired');
+    await button(page, 'Pair').click();
+    await until(async () => (await gateway.get('/api/simulator')).led === 'blink');
+    await gateway.api('POST', '/api/pair', { name: 'Another' });
+    await sees(t, page.getByRole('alert'), /^Two devices asked to pair at once.* 30 s.*\.$/);
+    t.equal(await page.getByText('Hold its Enable button').count(), 0);
   });
 });
 
@@ -138,4 +171,8 @@ t.test('under --access paired, a stranger is offered only pairing', async (t) =>
   await becomes(t, offered, ['Pair']);
   await pair(t, page, gateway, 'PC');
   await sees(t, card(page, 'Cadence'), 'Forward');
+
+  await goTo(page, 'Set-up');
+  await sees(t, page, 'started with --access paired');
+  t.ok(await toggle(page, 'Paired devices only').isDisabled());
 });

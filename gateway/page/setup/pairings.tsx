@@ -2,9 +2,41 @@ import type { VNode } from 'preact';
 import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';
-import { Button } from '../ui/buttons.js';
-import { Card } from '../ui/card.js';
+import { Button, Switch } from '../ui/buttons.js';
+import { Badge, Card } from '../ui/card.js';
 import { Problem } from '../ui/form.js';
+
+const MEANING = {
+  guarded:
+    'Anyone on this network may ride, and set letters, digits and arrows. Switch this on if strangers share the network.',
+  paired: 'Games and devices that are not paired can only ask to pair. The pedals work as ever.',
+};
+
+function PairedOnly(): VNode | null {
+  const { data: access, refresh } = useQuery('get_access', { changed: 'access' });
+  const task = useTask();
+  if (!access) return null;
+  const choose = (on: boolean): void =>
+    task.run(() => unit.call('save_access', { mode: on ? 'paired' : 'guarded' }).then(refresh));
+  return (
+    <>
+      <div>
+        <Switch
+          label="Paired devices only"
+          on={access.mode === 'paired'}
+          disabled={access.modeFixed}
+          onChange={choose}
+        />
+      </div>
+      <p>
+        {access.modeFixed
+          ? `The gateway was started with --access ${access.mode}. Start it without that flag to choose here.`
+          : MEANING[access.mode]}
+      </p>
+      <Problem error={task.error} />
+    </>
+  );
+}
 
 export function Pairings(): VNode {
   const pairings = useQuery('get_pairings', { changed: 'pairings' }).data?.pairings;
@@ -13,9 +45,11 @@ export function Pairings(): VNode {
     <Card title="Paired devices" wide>
       {pairings?.length ? (
         <ul class="list">
-          {pairings.map(({ id, name }) => (
+          {pairings.map(({ id, name, role }) => (
             <li key={id}>
-              <strong class="about">{name}</strong>
+              <div class="about">
+                <strong>{name}</strong> {role === 'guest' && <Badge>Guest</Badge>}
+              </div>
               <Button
                 label={`Revoke ${name}`}
                 confirm="Really revoke?"
@@ -33,6 +67,7 @@ export function Pairings(): VNode {
         </p>
       )}
       <Problem error={task.error} />
+      <PairedOnly />
     </Card>
   );
 }
