@@ -23,8 +23,12 @@ function findChromium() {
   return found;
 }
 
-/** A browser that closes when `t` ends. It knows one name, which unlike localhost is not a secure context. */
-export async function startBrowser(t, address = '127.0.0.1') {
+/**
+ * A browser that closes when `t` ends. It knows one name, which unlike localhost is not a secure context, and the
+ * hosts in `reachable`.
+ */
+export async function startBrowser(t, address = '127.0.0.1', reachable = []) {
+  const exceptions = reachable.map((host) => `, EXCLUDE ${host}`).join('');
   const browser = await chromium.launch({
     executablePath: findChromium(),
     args: [
@@ -34,7 +38,7 @@ export async function startBrowser(t, address = '127.0.0.1') {
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
-      `--host-resolver-rules=MAP holoseat.local ${address}, MAP * ~NOTFOUND`,
+      `--host-resolver-rules=MAP holoseat.local ${address}, MAP * ~NOTFOUND${exceptions}`,
     ],
   });
   t.setTimeout(20 * LIMIT_MS);
