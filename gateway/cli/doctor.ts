@@ -24,17 +24,19 @@ running, and otherwise tries the hardware itself: pedal while it does. Give it t
 Without --config it reads ${INSTALLED_CONFIG}, where that exists.`;
 
 const PROBE_MS = 2000;
-const ANSWER_MS = 10_000;
+const ANSWER_MS = 40_000;
 
 type Finding = [verdict: 'ok' | 'note' | 'FAIL', part: string, text: string];
 
 /** Asks as a trusted caller where that can be done. Any other gateway is asked, and explains itself, as to a guest. */
 async function askGateway(url: string, { host, port }: Options): Promise<Health> {
+  const signal = AbortSignal.timeout(ANSWER_MS);
   const answer = await localCallTo(host)
     .then((call) =>
-      exchange({ ...call, port: String(port), path: '/api/health', signal: AbortSignal.timeout(ANSWER_MS) }),
+      exchange({ ...call, port: String(port), path: '/api/health', signal }),
     )
     .catch(() => undefined);
+  if (signal.aborted) throw new HoloseatError('unavailable', `the Holoseat at ${url} does not answer in time`);
   return isObject(answer?.body) && 'sensor' in answer.body ? (answer.body as Health) : request({ url }, 'get_health');
 }
 
