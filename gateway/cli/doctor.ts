@@ -32,9 +32,7 @@ type Finding = [verdict: 'ok' | 'note' | 'FAIL', part: string, text: string];
 async function askGateway(url: string, { host, port }: Options): Promise<Health> {
   const signal = AbortSignal.timeout(ANSWER_MS);
   const answer = await localCallTo(host)
-    .then((call) =>
-      exchange({ ...call, port: String(port), path: '/api/health', signal }),
-    )
+    .then((call) => exchange({ ...call, port: String(port), path: '/api/health', signal }))
     .catch(() => undefined);
   if (signal.aborted) throw new HoloseatError('unavailable', `the Holoseat at ${url} does not answer in time`);
   return isObject(answer?.body) && 'sensor' in answer.body ? (answer.body as Health) : request({ url }, 'get_health');
