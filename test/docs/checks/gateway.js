@@ -39,11 +39,14 @@ async function camera(t, it) {
 
 export default [
   [
-    /^npx holoseat COMMAND$/,
+    /^node dist\S+ COMMAND$/,
     async (t, it) => {
-      t.match(await it.run({ COMMAND: '--help' }), /Usage: holoseat /);
       for (const name of new Set(it.manual.pages[it.page].match(/(?<=^\| `holoseat )\w+/gm)))
-        t.match(await it.sh(`holoseat ${name} --help`), new RegExp(`Usage: holoseat ${name}\\b`), `${name} has --help`);
+        t.match(
+          await it.run({ COMMAND: `${name} --help` }),
+          new RegExp(`Usage: holoseat ${name}\\b`),
+          `${name} has --help`,
+        );
     },
   ],
   [
