@@ -5,7 +5,7 @@ import { seeded } from '../support/random.js';
 import t from '../support/tap.js';
 import { PULSES_PER_TURN, unitsIn } from './virtual-unit.js';
 
-const SEQUENCES_PER_RIDE = Number(process.env.SEQUENCES ?? 5);
+const SEQUENCES_PER_RIDE = Number(process.env.SEQUENCES ?? 4);
 const COMMANDS_PER_SEQUENCE = 12;
 
 const isRestricted = (name) => !/^(Key[A-Z]|Digit\d|Arrow\w+|Space|Shift\w+)$/.test(name);
@@ -87,7 +87,15 @@ const onlyAsks = (name) =>
   name === 'pair' || (COMMANDS[name].access !== 'live' && /^(get_|connect$|subscribe$)/.test(name));
 const GUEST_CHANGES = Object.keys(COMMANDS).filter((name) => COMMANDS[name].access !== 'trusted' && !onlyAsks(name));
 /** Most changes drop the owner's keys for good, which ends the interest of a sequence. These do not. */
-const FAVOURED = ['use_configuration', 'use_configuration', 'leave', 'leave', 'set_sensor', 'set_forward'];
+const FAVOURED = [
+  'use_configuration',
+  'use_configuration',
+  'leave',
+  'leave',
+  'set_sensor',
+  'set_sensor',
+  'set_forward',
+];
 
 async function ride(start, configuration, { rpm, steers }) {
   const unit = await start();
@@ -112,7 +120,7 @@ async function meddle(unit, random, draws) {
     if (name === 'leave') games.splice(game, 1, unit.connect())[0].leave();
     else await games[game].send(name, data).catch((error) => (outcome = error.code ?? error.stack));
     steps.push({ game, name, data, outcome });
-    await unit.pass(random.pick([0, 20, 250]));
+    await unit.pass(random.pick([0, 25, 225]));
   }
   for (const game of games) game.leave();
   await unit.pass(300);

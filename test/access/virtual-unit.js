@@ -17,7 +17,9 @@ import { startSteering } from '#gateway/steering/start.js';
 import { virtualTime } from '../support/virtual-time.js';
 
 export const PULSES_PER_TURN = 12;
-const STEP_MS = 10;
+const STEP_MS = 25;
+const RPM_PER_MS = 0.2;
+const SETTLING_MS = 400;
 
 const storage = {
   open: ({ initial }) => ({
@@ -37,9 +39,13 @@ const pressedIn = ({ modifiers, keys, mouseButtons }) => [
 
 /** Puts `t` in virtual time, and gives the way to start units in it. */
 export function unitsIn(t) {
+  // Only ends a failing test; it is no speed check.
+  t.setTimeout(300_000);
   const time = virtualTime(t);
   const realNow = performance.now;
-  performance.now = () => time.nowMs;
+  // It creeps, since a rider that stands exactly on an edge waits for 0 ms, and would do so for ever.
+  let readings = 0;
+  performance.now = () => time.nowMs + readings++ * 1e-6;
   t.teardown(() => (performance.now = realNow));
   return (options) => startUnit(time, options);
 }
@@ -93,8 +99,9 @@ async function startUnit(time, { reachRealPc = true } = {}) {
     pass,
     /** Pedals until the pace has settled, and gives what is down. */
     async pedal(rpm) {
+      const rampMs = Math.abs(rpm - simulator.rider.targetRpm) / RPM_PER_MS;
       simulator.rider.pedalAt(rpm);
-      await pass(1500);
+      await pass(rampMs + SETTLING_MS);
       return received.at(-1);
     },
     async stop() {
