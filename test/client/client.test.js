@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { inspect } from 'node:util';
 import { WebSocketServer } from 'ws';
 import { connect, Holoseat, HoloseatError } from 'holoseat/client';
+import { Locator } from '#gateway/client/locator.js';
 import { keys, pair } from '../support/clients.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
 import t from '../support/tap.js';
@@ -144,6 +145,14 @@ t.test('a server that does not greet is an error, not a crash or a wait without 
     server.on('connection', (socket) => socket.on('message', () => socket.send(frame)).send(frame));
     await once(server, 'listening');
     await t.rejects(connect(`127.0.0.1:${server.address().port}`), /is not a Holoseat/, frame);
+  }
+});
+
+t.test('a gateway that gives no id is believed only where mDNS finds that id', async (t) => {
+  const found = new Locator(gateway.url, 'mine', async () => gateway.url);
+  t.equal(await found.locate(), gateway.url);
+  for (const search of [async () => undefined, undefined]) {
+    await t.rejects(new Locator(gateway.url, 'mine', search).locate(), /another server is at .* mine was not found/);
   }
 });
 

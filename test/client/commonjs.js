@@ -1,4 +1,5 @@
-// Compiles and runs programs against the packed package, in each of TypeScript's module systems. It needs the npm registry.
+// Compiles and runs programs against the last commit, packed, in each of TypeScript's module systems.
+// It needs the npm registry, for the oldest Node that the package allows.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -17,7 +18,11 @@ writeFileSync(`${folder}/package.json`, '{}');
 run(folder, 'npm', 'install', `${nodePackage}@${oldest}`);
 const oldestNode = `${folder}/node_modules/${nodePackage}/bin/node`;
 
-const tarball = run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', folder).split('\n').at(-1);
+// Packing builds, which in the checkout would pull dist/ from under other tests.
+const clone = tempFolder();
+run(clone, 'git', 'clone', ROOT, '.');
+symlinkSync(`${ROOT}node_modules`, `${clone}/node_modules`);
+const tarball = run(clone, 'npm', 'pack', '--silent', '--pack-destination', folder).split('\n').at(-1);
 mkdirSync(`${folder}/node_modules/holoseat`);
 run(folder, 'tar', '-xf', tarball, '-C', 'node_modules/holoseat', '--strip-components=1');
 mkdirSync(`${folder}/node_modules/@types`);
@@ -50,7 +55,7 @@ for (const [file, module, resolution] of [
 ]) {
   t.test(`${file} with module ${module} and resolution ${resolution}`, { timeout: 0 }, async (t) => {
     writeFileSync(`${folder}/${file}`, GAME);
-    const flags = `--strict --esModuleInterop --target es2022 --module ${module} --moduleResolution ${resolution}`;
+    const flags = `--strict --skipDefaultLibCheck --esModuleInterop --target es2022 --module ${module} --moduleResolution ${resolution}`;
     const compiled = await runProgram([`${ROOT}node_modules/.bin/tsc`, ...flags.split(' '), file], { cwd: folder });
     t.fits(compiled, { code: 0, stdout: '' }, 'compiles, its declarations checked too');
     const ran = await runProgram([oldestNode, file.replace(/ts$/, 'js'), gateway.url], { cwd: folder });

@@ -46,7 +46,7 @@ for (const [engine, prepare] of Object.entries(ENGINES)) {
       game.shows = async (wanted, what) => {
         const present = () => game.output.match(/^seat .*/gm)?.at(-1) ?? '';
         await until(() => wanted.test(present())).catch(() => t.comment(game.output));
-        t.match(present(), wanted, what);
+        t.fits(present(), wanted, what);
       };
       return game;
     }
