@@ -18,6 +18,7 @@ export const NOT_RUN = [
   [/^scripts\/release build .*--arch armhf/, "needs the add-ons that the image's long build cross-compiles"],
   [/^(sudo )?npm run (bench|test:(soak|image|host|recipes))\b/, 'takes long'],
   [/^(SEED=\d+ )?npm test$/, 'takes long, and .ci/run runs it'],
+  [/^npm test -- test\/package\//, 'takes long: it builds two releases'],
   [/^(sudo )?npm run test:(docs|install)\b/, 'is this test'],
 ];
 
