@@ -85,6 +85,15 @@ device_tree() {
   dtc -q -I dtb -O dts "$STAGES"/kernel/usr/lib/linux-image-*/"$1.dtb" | cat - "$2" | dtc -q -I dts -O dtb -o "$3"
 }
 
+# check_u_boot_settings WANTED CONFIG: Kconfig silently drops a setting that is unknown, overruled or lacks a dependency.
+check_u_boot_settings() {
+  if grep -E '^(CONFIG_|# CONFIG_\w+ is not set$)' "$1" | grep -vxFf "$2"; then
+    fail "U-Boot did not take the settings above"
+  fi
+  # make would ask for these without end.
+  if grep '=$' "$2"; then fail "U-Boot's settings above need a value"; fi
+}
+
 # pack_initramfs FOLDER: writes it to standard output.
 pack_initramfs() {
   (cd "$1" && find . | LC_ALL=C sort | cpio --quiet -o -H newc -R 0:0) | gzip -9n
