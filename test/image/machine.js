@@ -52,6 +52,8 @@ function qemuArguments({ httpPort, shellPort, featherPath, qtestPath }) {
   return [
     // An Allwinner A10: the GR8's Cortex-A8 and most of its peripherals.
     ['-M', 'cubieboard', '-m', '1G', '-accel', 'tcg', '-display', 'none', '-no-reboot'],
+    // Where QEMU models the watchdog, it counts the host's seconds, which are too short for an emulated guest.
+    ['-action', 'watchdog=none'],
     ['-kernel', 'build/stages/boot/zImage'],
     ['-initrd', 'build/stages/machine/initramfs.gz', '-dtb', 'build/stages/machine/machine.dtb'],
     ['-append', KERNEL_OPTIONS.join(' ')],

@@ -1,23 +1,31 @@
-// One boot, and the scenes in turn. Name some as arguments to run only those after the first two.
+// The boot loader's scenes, then one boot of Linux for the others. Name some as arguments to run only those.
 import t from '../support/tap.js';
 import { startMachine } from './machine.js';
 import { boot, noFailedUnit } from './scenes/boot.js';
 import { gadget } from './scenes/gadget.js';
 import { joypad } from './scenes/joypad.js';
+import { nand } from './scenes/nand.js';
 import { pairing, pedals } from './scenes/ride.js';
 import { updates, watchdog } from './scenes/recovery.js';
+import { uboot } from './scenes/u-boot.js';
 import { wifi } from './scenes/wifi.js';
 
+const BEFORE_LINUX = [uboot, nand];
+const IN_LINUX = [pedals, joypad, gadget, wifi, watchdog, updates];
+
 const named = process.argv.slice(2);
-const optional = [pedals, joypad, gadget, wifi, watchdog, updates];
-const unknown = named.find((name) => !optional.some((scene) => scene.name === name));
-if (unknown) throw new Error(`there is no scene "${unknown}"; use ${optional.map(({ name }) => name).join(', ')}`);
-const chosen = optional.filter(({ name }) => named.length === 0 || named.includes(name));
+const names = [...BEFORE_LINUX, ...IN_LINUX].map(({ name }) => name);
+const unknown = named.find((name) => !names.includes(name));
+if (unknown) throw new Error(`there is no scene "${unknown}"; use ${names.join(', ')}`);
+const chosen = (scenes) => scenes.filter(({ name }) => named.length === 0 || named.includes(name));
 
 t.setTimeout(0);
-const machine = await startMachine();
-t.teardown(() => machine.stop());
+for (const scene of chosen(BEFORE_LINUX)) await t.test(scene.name, { timeout: 0 }, scene);
 
-for (const scene of [boot, pairing, ...chosen, noFailedUnit]) {
-  await t.test(scene.name, { timeout: 0 }, (t) => scene(t, machine));
+if (chosen(IN_LINUX).length > 0) {
+  const machine = await startMachine();
+  t.teardown(() => machine.stop());
+  for (const scene of [boot, pairing, ...chosen(IN_LINUX), noFailedUnit]) {
+    await t.test(scene.name, { timeout: 0 }, (t) => scene(t, machine));
+  }
 }
