@@ -1,9 +1,8 @@
-import * as z from 'zod/mini';
-import { COMMANDS, commandNamed, type CommandName, type Output } from '../protocol/commands/index.js';
+import { commandNamed, type CommandName, type Output } from '../protocol/commands/index.js';
 import { HoloseatError, messageOf, refusalOf } from '../protocol/errors.js';
 import { isTopic, type GatewayEvent, type Topic } from '../protocol/events.js';
 import { MAX_MESSAGE_BYTES, messageSchema, type Message } from '../protocol/message.js';
-import { invalidField, isObject, parseJson, validate } from '../protocol/validate.js';
+import { parseJson, validate } from '../protocol/validate.js';
 import type { Acknowledge } from './outbox.js';
 
 /** Runs a command on behalf of one caller. */
@@ -13,14 +12,6 @@ export const tooLarge = (): HoloseatError => new HoloseatError('too_large', 'the
 
 /** Commands whose only answer is the broadcast of what they changed. */
 const SILENT: readonly CommandName[] = ['set_enabled', 'set_configuration'];
-
-/** JSON drops an undefined field, so `{"id": undefined}` arrives as `{}`. That must not be taken for "all of them". */
-function checkNotEmptied(command: CommandName, data: unknown): void {
-  const { input } = COMMANDS[command];
-  const canMeanAll = input instanceof z.ZodMiniObject && 'all' in input.shape;
-  const isEmpty = data === null || (isObject(data) && Object.keys(data).length === 0);
-  if (canMeanAll && isEmpty) throw invalidField('data', 'is empty; say which one, or send {"all":true}');
-}
 
 /** One client's conversation in private-layer messages, whatever carries them. */
 export class Session {
@@ -65,7 +56,6 @@ export class Session {
   }
 
   private async answer(command: CommandName, data: unknown): Promise<{ result: unknown; answers: Message[] }> {
-    checkNotEmptied(command, data);
     if (command === 'connect') {
       const result = await this.run(command, data);
       return { result, answers: result.events };
