@@ -1,15 +1,15 @@
-import { edgesMissed, mayHideEdges } from './gaps.js';
-import { reciprocal, type Geometry } from './geometry.js';
+import { rpmAt, stepMsAt, type Geometry } from './geometry.js';
 import { Pace } from './pace.js';
 import { releaseWaitMs, SLOWEST_RPM } from './release.js';
-import { Ring } from './ring.js';
+import { edgesMissed, mayHideEdges, Ring } from './ring.js';
 import { StartGate } from './start-gate.js';
 import type { Motion } from './types.js';
 
 const AT_REST: Motion = { direction: 0, cadenceRpm: 0 };
 /** While an edge is overdue, the cadence is lowered this often. */
 const FADE_EVERY_MS = 25;
-const LONGEST_REPRIEVE_MS = 100;
+/** How far an interrupt that may stand for two merged edges can put off a release. */
+const LONGEST_POSTPONEMENT_MS = 100;
 /** Movement that goes on within this time of a release never stopped. */
 const FALSE_STOP_MS = 300;
 
@@ -28,7 +28,7 @@ export class Crank {
   private lastDirection: 1 | -1 = 1;
   /** The last edge ended a gap, and stays out of the pace until the next shows whether edges were lost in it. */
   private gapOpen = false;
-  private reprieved = false;
+  private releasePostponed = false;
 
   constructor(private readonly geometry: Geometry) {
     this.pace = new Pace(geometry);
@@ -52,14 +52,16 @@ export class Crank {
     this.time(ms, direction);
     this.lastEdgeMs = ms;
     this.lastDirection = direction;
-    this.reprieved = false;
+    this.releasePostponed = false;
     // A reed switch cannot tell a rocking foot from a ride, and its next pulse may be a whole turn away.
     if (this.geometry.kind !== 'reed' && !this.gate.admits(ms, direction, restMs)) return this.stop(ms);
     // A magnet that comes off mid-ride would otherwise end the movement every turn, and its gap never be learnt.
-    if (onward && restMs > 0 && restMs < FALSE_STOP_MS) this.ring.distrust();
+    const neverStopped = onward && restMs > 0 && restMs < FALSE_STOP_MS;
+    if (neverStopped) this.ring.distrust();
     const stepMs = this.pace.stepMs();
     this.releaseMs = ms + releaseWaitMs(this.geometry, this.pace, this.ring, sinceMs);
-    this.fadeMs = this.gapOpen ? Infinity : ms + (stepMs ?? Infinity) * (1 + this.ring.recentlyMissed) + FADE_EVERY_MS;
+    const nextEdgeDueMs = ms + (stepMs ?? Infinity) * (1 + this.ring.recentlyMissed);
+    this.fadeMs = this.gapOpen ? Infinity : nextEdgeDueMs + FADE_EVERY_MS;
     this.report(stepMs);
   }
 
@@ -82,9 +84,9 @@ export class Crank {
    */
   mergedEdges(ms: number): boolean {
     const { stepMs } = this;
-    if (stepMs === undefined || this.reprieved || ms - this.lastEdgeMs < stepMs) return false;
-    this.reprieved = true;
-    this.holdUntil(ms + Math.min(2 * stepMs, LONGEST_REPRIEVE_MS));
+    if (stepMs === undefined || this.releasePostponed || ms - this.lastEdgeMs < stepMs) return false;
+    this.releasePostponed = true;
+    this.holdUntil(ms + Math.min(2 * stepMs, LONGEST_POSTPONEMENT_MS));
     return true;
   }
 
@@ -103,7 +105,8 @@ export class Crank {
     this.ring.pass(direction, 0);
     // An edge that follows a lone one gives a pace, even if the lone one was doubted or its key has been let go.
     const followsLone = direction === this.lastDirection && this.pace.steps === 0;
-    if (moving || (followsLone && sinceMs < reciprocal(this.geometry, 2 * SLOWEST_RPM))) this.pace.add(ms, 1);
+    const quickEnough = sinceMs < stepMsAt(this.geometry, 2 * SLOWEST_RPM);
+    if (moving || (followsLone && quickEnough)) this.pace.add(ms, 1);
     else this.pace.restart(ms);
   }
 
@@ -119,7 +122,7 @@ export class Crank {
   private report(stepMs: number | undefined): void {
     const direction = this.lastDirection;
     const cadenceRpm =
-      stepMs === undefined ? 0 : direction * Math.max(1, Math.round(reciprocal(this.geometry, stepMs)));
+      stepMs === undefined ? 0 : direction * Math.max(1, Math.round(rpmAt(this.geometry, stepMs)));
     if (direction === this.motion.direction && cadenceRpm === this.motion.cadenceRpm) return;
     this.motion = { direction, cadenceRpm };
   }

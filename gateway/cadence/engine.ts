@@ -79,7 +79,8 @@ export class CadenceEngine {
   private get crankDeadlineMs(): number | undefined {
     const dueMs = this.crank.deadlineMs;
     if (dueMs === undefined) return undefined;
-    return (this.filter?.doubtSinceMs ?? Infinity) <= dueMs ? dueMs + LONGEST_DOUBT_MS : dueMs;
+    const edgeInDoubt = (this.filter?.doubtSinceMs ?? Infinity) <= dueMs;
+    return edgeInDoubt ? dueMs + LONGEST_DOUBT_MS : dueMs;
   }
 
   private count(edge: Sample | undefined): void {

@@ -13,5 +13,6 @@ export function geometryOf({ kind, pulsesPerTurn }: EngineSettings): Geometry {
   return { kind, stepsPerPulse, stepsPerTurn: stepsPerPulse * pulsesPerTurn };
 }
 
-/** Gives a step's duration from a cadence in rpm, and a cadence from a step's duration in ms. */
-export const reciprocal = ({ stepsPerTurn }: Geometry, value: number): number => 60_000 / stepsPerTurn / value;
+export const stepMsAt = ({ stepsPerTurn }: Geometry, rpm: number): number => 60_000 / stepsPerTurn / rpm;
+
+export const rpmAt = ({ stepsPerTurn }: Geometry, stepMs: number): number => 60_000 / stepsPerTurn / stepMs;

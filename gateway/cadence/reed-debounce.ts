@@ -1,4 +1,4 @@
-import { reciprocal, type Geometry } from './geometry.js';
+import { stepMsAt, type Geometry } from './geometry.js';
 import type { Sample } from './types.js';
 
 const SHORTEST_OPENING_MS = 2;
@@ -24,10 +24,12 @@ export class ReedDebounce {
       this.openedMs = ms;
       return 'opening';
     }
-    const tooQuickMs = stepMs === undefined ? reciprocal(this.geometry, FASTEST_RPM) : ECHO_SHARE * stepMs;
+    const tooQuickMs = stepMs === undefined ? stepMsAt(this.geometry, FASTEST_RPM) : ECHO_SHARE * stepMs;
     const echoMs = Math.min(tooQuickMs, LONGEST_ECHO_MS);
     const openingMs = Math.min(echoMs, Math.max(SHORTEST_OPENING_MS, echoMs / 5));
-    if (ms - this.pulseMs < echoMs || ms - this.openedMs < openingMs) return 'bounce';
+    const echoesLastPulse = ms - this.pulseMs < echoMs;
+    const barelyOpened = ms - this.openedMs < openingMs;
+    if (echoesLastPulse || barelyOpened) return 'bounce';
     this.pulseMs = ms;
     return 'pulse';
   }

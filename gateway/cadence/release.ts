@@ -1,4 +1,4 @@
-import { reciprocal, type Geometry } from './geometry.js';
+import { stepMsAt, type Geometry } from './geometry.js';
 import type { Pace } from './pace.js';
 import type { Ring } from './ring.js';
 
@@ -28,7 +28,7 @@ function edgesAtRisk({ kind, stepsPerPulse }: Geometry, ring: Ring): number {
 export function releaseWaitMs(geometry: Geometry, pace: Pace, ring: Ring, lastMs: number): number {
   const steps = 1 + edgesAtRisk(geometry, ring);
   const stepMs = pace.stepMs();
-  const slowestMs = reciprocal(geometry, SLOWEST_RPM);
+  const slowestMs = stepMsAt(geometry, SLOWEST_RPM);
   // From rest, time grows with the root of distance.
   if (stepMs === undefined) return clamp(slowestMs * Math.sqrt(steps), LONGEST_BENEFIT_OF_DOUBT_MS);
   // The mean over half a turn lags behind legs that are braking, which is what makes the release prompt.

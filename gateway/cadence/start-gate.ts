@@ -30,9 +30,15 @@ export class StartGate {
     const sinceEdgeMs = ms - this.lastEdgeMs;
     const onward = direction === this.lastDirection;
     const settled = Math.min(restMs, sinceEdgeMs) >= SETTLING_MS;
-    const rocking = this.run <= this.swayEdges && sinceEdgeMs < ROCKING_MS;
+    const lastRunWasSway = this.run <= this.swayEdges;
+    const rocking = lastRunWasSway && sinceEdgeMs < ROCKING_MS;
     const beyondSway = this.doubted === this.swayEdges || this.run === this.swayEdges;
-    const admitted = onward ? restMs === 0 || settled || beyondSway : !rocking && (settled || restMs < TURN_ROUND_MS);
+    const moving = restMs === 0;
+    const turningRound = restMs < TURN_ROUND_MS;
+    const goesOn = onward && (moving || settled || beyondSway);
+    const reverses = !onward && !rocking && (settled || turningRound);
+    const admitted = goesOn || reverses;
+
     if (!onward) this.run = this.doubted = 0;
     this.run++;
     this.doubted = admitted ? 0 : this.doubted + 1;
