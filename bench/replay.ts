@@ -3,7 +3,7 @@ import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { TRACE_HEADER } from '../gateway/trace/trace.js';
+import { TRACE_HEADER } from '../gateway/sources/trace/trace.js';
 import { makeRide } from './rides/ride.js';
 
 export interface Cost {

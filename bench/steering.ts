@@ -1,8 +1,8 @@
 import { setImmediate as settle } from 'node:timers/promises';
-import { chordState } from '../gateway/hid/chord.js';
+import { chordState } from '../gateway/core/hid/chord.js';
+import { Steering } from '../gateway/features/steering/steering.js';
+import { VirtualSteering } from '../gateway/features/steering/virtual/steering.js';
 import { WASD } from '../gateway/protocol/configuration.js';
-import { VirtualSteering } from '../gateway/simulator/steering.js';
-import { Steering } from '../gateway/steering/steering.js';
 
 /** Microseconds of the pedal thread to work out one HID state. */
 export interface SteeringFigures {

@@ -38,7 +38,7 @@ await build({
   ...forNode,
   entryPoints: {
     holoseat: 'gateway/cli/main.ts',
-    'network-thread': 'gateway/network-thread.ts',
+    'network-thread': 'gateway/app/network-thread.ts',
     update: 'gateway/cli/update.ts',
     release: 'gateway/cli/release.ts',
     'holoseat-wifi': 'gateway/cli/holoseat-wifi.ts',

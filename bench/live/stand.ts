@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { VirtualFeather } from '../../gateway/simulator/feather.js';
+import { VirtualFeather } from '../../gateway/outputs/feather/virtual.js';
 import { startGpio } from '../../test/rig/gpio.js';
 import { monotonicMs } from '../../test/rig/program.js';
 import { tempFolder } from '../../test/support/folder.js';

@@ -1,4 +1,4 @@
-import type { ReplayEvent } from '../../gateway/replay/replay.js';
+import type { ReplayEvent } from '../../gateway/sources/trace/replay.js';
 import type { Leg, Ride } from './ride.js';
 
 type KeyEvent = Extract<ReplayEvent, { held: unknown }>;

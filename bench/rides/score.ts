@@ -1,6 +1,6 @@
-import { Pedals } from '../../gateway/controller/pedals.js';
+import { Pedals } from '../../gateway/core/actions/pedals.js';
 import { WASD } from '../../gateway/protocol/configuration.js';
-import { replay, type ReplayEvent } from '../../gateway/replay/replay.js';
+import { replay, type ReplayEvent } from '../../gateway/sources/trace/replay.js';
 import { judge, type Fault, type Finding, type Measure } from './judge.js';
 import { RIDE_NAMES } from './plans.js';
 import { makeRide, PULSES_PER_TURN, type Ride } from './ride.js';

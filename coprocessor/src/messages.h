@@ -1,4 +1,4 @@
-// The two messages of the link, as they lie on the wire (little-endian). gateway/link/messages.ts is their twin.
+// The two messages of the link, as they lie on the wire (little-endian). gateway/outputs/feather/messages.ts is their twin.
 #pragma once
 #include <stdint.h>
 

@@ -1,11 +1,11 @@
 // For scripts/install and scripts/build-image: checks what a maker supplies, and prints it as the board stores it.
+import { keyFromRaw, readTrustedKeys } from '../appliance/bundle/keys.js';
+import { readJsonIfAny } from '../appliance/updater/files.js';
+import { networkFile } from '../appliance/wifi/network-file.js';
+import { decodeJson } from '../platform/text.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { isObject, validate } from '../protocol/validate.js';
 import { WifiNetwork } from '../protocol/wifi.js';
-import { decodeJson } from '../text/json.js';
-import { keyFromRaw, readTrustedKeys } from '../update/bundle/keys.js';
-import { readJsonIfAny } from '../update/files.js';
-import { networkFile } from '../wifi/network-file.js';
 import { readUserFile } from './files.js';
 import { required, runProgram } from './program.js';
 import { readConfigFile } from './serve-options.js';

@@ -1,18 +1,18 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { localCallTo } from '../access/local-call.js';
-import { isLoopback } from '../access/visitor.js';
-import { CadenceEngine } from '../cadence/engine.js';
+import { isLoopback } from '../api/access/visitor.js';
+import { coprocessorFor, sensorFor } from '../app/hardware.js';
+import type { Options } from '../app/options.js';
+import { exchange } from '../appliance/updater/http.js';
 import { lanAddresses } from '../client/discover.js';
 import { request } from '../client/requests.js';
 import { healthOf, USB_PROBLEMS } from '../controller/health.js';
-import { coprocessorFor, sensorFor } from '../hardware.js';
-import type { Options } from '../options.js';
+import { CadenceEngine } from '../core/cadence/engine.js';
+import { localCallTo } from '../platform/local-call.js';
 import type { Health } from '../protocol/commands/unit.js';
 import { httpUrl, isWildcard } from '../protocol/discovery.js';
 import { HoloseatError, messageOf } from '../protocol/errors.js';
 import { isObject } from '../protocol/validate.js';
-import { exchange } from '../update/http.js';
 import { readOptions } from './serve-options.js';
 
 const INSTALLED_CONFIG = '/etc/holoseat/config.json';

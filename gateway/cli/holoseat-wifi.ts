@@ -1,7 +1,7 @@
 // The program behind holoseat-wifi.socket.
-import { WifiManager } from '../wifi/manager.js';
-import { createWifiService } from '../wifi/service.js';
-import { Supplicant } from '../wifi/supplicant.js';
+import { WifiManager } from '../appliance/wifi/manager.js';
+import { createWifiService } from '../appliance/wifi/service.js';
+import { Supplicant } from '../appliance/wifi/supplicant.js';
 
 const RUN_FOLDER = '/run/holoseat-wifi';
 const SYSTEMD_SOCKET_FD = 3;

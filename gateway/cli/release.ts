@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
+import { generateKeys } from '../appliance/bundle/keys.js';
+import { buildBundle } from '../appliance/release/build.js';
+import { readStaged, stage } from '../appliance/release/stage.js';
 import { HoloseatError } from '../protocol/errors.js';
-import { generateKeys } from '../update/bundle/keys.js';
-import { buildBundle } from '../update/release/build.js';
-import { readStaged, stage } from '../update/release/stage.js';
 import { readArguments } from './arguments.js';
 import { required, runProgram } from './program.js';
 

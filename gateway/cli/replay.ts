@@ -1,13 +1,13 @@
 import { pipeline } from 'node:stream/promises';
-import { Pedals } from '../controller/pedals.js';
-import { DEFAULT_PULSES_PER_TURN } from '../options.js';
+import { DEFAULT_PULSES_PER_TURN } from '../app/options.js';
+import { Pedals } from '../core/actions/pedals.js';
 import { pulsesPerTurnSchema } from '../protocol/commands/sensor.js';
 import { WASD } from '../protocol/configuration.js';
 import { errnoOf, HoloseatError } from '../protocol/errors.js';
 import { validate } from '../protocol/validate.js';
-import { replay, type ReplayEvent } from '../replay/replay.js';
-import { summarise } from '../replay/summary.js';
-import { parseTrace } from '../trace/parse.js';
+import { parseTrace } from '../sources/trace/parse.js';
+import { replay, type ReplayEvent } from '../sources/trace/replay.js';
+import { summarise } from '../sources/trace/summary.js';
 import { readArguments } from './arguments.js';
 import { readConfigurationFile, readUserFile } from './files.js';
 

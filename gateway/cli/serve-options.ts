@@ -1,8 +1,8 @@
 import { dirname, resolve } from 'node:path';
-import { optionsSchema, resolveOptions, type GivenOptions, type Options } from '../options.js';
+import { optionsSchema, resolveOptions, type GivenOptions, type Options } from '../app/options.js';
+import { decodeJson } from '../platform/text.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { isObject, validate } from '../protocol/validate.js';
-import { decodeJson } from '../text/json.js';
 import { readArguments } from './arguments.js';
 import { readUserFile } from './files.js';
 

@@ -1,4 +1,4 @@
-import { startGateway } from '../gateway.js';
+import { startGateway } from '../app/gateway.js';
 import { printLine, showLive } from './print.js';
 import { readOptions } from './serve-options.js';
 
@@ -22,7 +22,7 @@ export async function run(args: string[]): Promise<void> {
 
   const url = await gateway.listening.catch((error: Error) => stop().then(() => Promise.reject(error)));
   printLine(`Holoseat ${options.simulate ? 'simulator ' : ''}is at ${url}`);
-  (await import('../system/notify.js')).notifySystemd();
+  (await import('../platform/systemd.js')).notifySystemd();
   if (options.simulate) {
     const { driveFromKeys, showRide } = await import('./terminal.js');
     driveFromKeys(gateway, quit);

@@ -1,7 +1,7 @@
 import { emitKeypressEvents, type Key } from 'node:readline';
-import type { Gateway } from '../gateway.js';
-import { MAX_SIMULATED_RPM } from '../protocol/commands/simulator.js';
+import type { Gateway } from '../app/gateway.js';
 import type { CommandName, Input } from '../protocol/commands/index.js';
+import { MAX_SIMULATED_RPM } from '../protocol/commands/simulator.js';
 import type { EnabledState } from '../protocol/events.js';
 import { printLine, showLive } from './print.js';
 

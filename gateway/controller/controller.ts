@@ -1,16 +1,16 @@
-import type { Role } from '../access/rules.js';
-import type { Motion, Sample } from '../cadence/types.js';
-import { chordState } from '../hid/chord.js';
-import type { ButtonEvent, Coprocessor, Led } from '../hid/coprocessor.js';
-import { REST, type HidState } from '../hid/state.js';
+import type { Role } from '../core/access/rules.js';
+import type { Pedals } from '../core/actions/pedals.js';
+import { NOTHING_HELD, type Held } from '../core/actions/selector.js';
+import type { Motion, Sample } from '../core/cadence/types.js';
+import { chordState } from '../core/hid/chord.js';
+import { REST, type HidState } from '../core/hid/state.js';
+import type { ButtonEvent, Coprocessor, Led } from '../core/output.js';
+import { RideLog } from '../features/ride/feature.js';
 import type { SensorSettings } from '../protocol/commands/sensor.js';
 import type { Configuration } from '../protocol/configuration.js';
 import type { EnabledState } from '../protocol/events.js';
 import { Alarm } from './alarm.js';
 import type { Bus } from './bus.js';
-import { NOTHING_HELD, type Held } from './chooser.js';
-import type { Pedals } from './pedals.js';
-import { RideLog } from './ride.js';
 import type { LiveSettings } from './settings.js';
 
 /** An input beside the pedals. It is asked on the pedal path, so it answers from what it already knows. */

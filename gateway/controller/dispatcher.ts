@@ -1,4 +1,4 @@
-import type { Role } from '../access/rules.js';
+import type { Role } from '../core/access/rules.js';
 import { COMMANDS, type Checked, type CommandName, type Output } from '../protocol/commands/index.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { isTopic } from '../protocol/events.js';

@@ -1,4 +1,4 @@
-import type { LinkStatus } from '../hid/coprocessor.js';
+import type { LinkStatus } from '../core/output.js';
 import type { Health } from '../protocol/commands/unit.js';
 import type { Bus } from './bus.js';
 

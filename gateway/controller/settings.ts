@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { canType, gainedAction, type Controls } from '../access/keys.js';
-import { authorizeChange, authorizeRiding, type Role } from '../access/rules.js';
+import { canType, gainedAction, type Controls } from '../core/access/keys.js';
+import { authorizeChange, authorizeRiding, type Role } from '../core/access/rules.js';
+import type { ChoiceSettings } from '../core/actions/selector.js';
 import type { Configuration } from '../protocol/configuration.js';
-import type { ChoiceSettings } from './chooser.js';
 import { Withholding } from './withholding.js';
 
 /** The part of the controls that is kept elsewhere. */

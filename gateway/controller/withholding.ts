@@ -1,9 +1,9 @@
-import { isHarmless, isHarmlessKey, restrictedIn, sideOf } from '../access/keys.js';
-import type { Motion } from '../cadence/types.js';
-import type { HidState } from '../hid/state.js';
+import { isHarmless, isHarmlessKey, restrictedIn, sideOf } from '../core/access/keys.js';
+import type { Held } from '../core/actions/selector.js';
+import type { Motion } from '../core/cadence/types.js';
+import type { HidState } from '../core/hid/state.js';
 import type { Configuration } from '../protocol/configuration.js';
 import { FIRST_MODIFIER } from '../protocol/keys.js';
-import type { Held } from './chooser.js';
 
 /** Longer than the wait for an edge of a slow reed switch. */
 const SURE_REST_MS = 2000;

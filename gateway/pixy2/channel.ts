@@ -1,4 +1,4 @@
-import type { BytePort, OpenPort } from '../serial/port.js';
+import type { BytePort, OpenPort } from '../platform/serial/port.js';
 import { failedWith, Pixy2Error, replyError } from './errors.js';
 import { encodeRequest, type Packet, REPLY, ReplyReader, REQUEST } from './packet.js';
 

@@ -1,11 +1,20 @@
 import type { Duplex } from 'node:stream';
-import { type OpenPort, serialPort } from '../serial/port.js';
+import { type OpenPort, serialPort } from '../platform/serial/port.js';
 import { Channel } from './channel.js';
-import { byte, featureBits, modeBits, signatureBits, whole } from './options.js';
-import type { BlockOptions, FeatureOptions, LineMode, Pixy2Options } from './options.js';
+import { Session } from './connection.js';
+import {
+  byte,
+  featureBits,
+  modeBits,
+  signatureBits,
+  whole,
+  type BlockOptions,
+  type FeatureOptions,
+  type LineMode,
+  type Pixy2Options,
+} from './options.js';
 import { FRAME, REPLY, REQUEST, word } from './packet.js';
 import { type Block, decodeBlocks, decodeFeatures, decodeVersion, type LineFeatures, type Version } from './replies.js';
-import { Session } from './session.js';
 import { streamPort } from './stream.js';
 
 const SERVO_MAX = 1000;

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import type { OpenPort } from '../serial/port.js';
+import type { OpenPort } from '../platform/serial/port.js';
 
 /** A Node stream, such as a socket to a serial server, as a port. Closing the port destroys the stream. */
 export const streamPort =

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { generateKeys } from '#gateway/update/bundle/keys.js';
+import { generateKeys } from '#gateway/appliance/bundle/keys.js';
 import { tempFolder } from '../support/folder.js';
 import { needsRoot } from '../support/root.js';
 import t from '../support/tap.js';

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { enterOwnLan, addHost, OWN_ADDRESS } from '../lan/lan.js';
+import { enterOwnLan, addHost, OWN_ADDRESS } from '../api/lan/lan.js';
 import { button, sees, startBrowser, watch } from '../page/browser.js';
 import { runProgram, startGateway, startSimulator } from '../support/gateway.js';
 import t from '../support/tap.js';

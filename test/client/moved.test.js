@@ -2,10 +2,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { connect, discover } from 'holoseat/client';
+import { addHost, enterOwnLan, OWN_ADDRESS } from '../api/lan/lan.js';
 import { http, runProgram, startGateway } from '../support/gateway.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
-import { addHost, enterOwnLan, OWN_ADDRESS } from '../lan/lan.js';
 
 enterOwnLan();
 t.setTimeout(240_000);

@@ -1,5 +1,5 @@
 // The Enable button and the LED of the shipped firmware, in emulated time.
-import { REST } from '#gateway/hid/state.js';
+import { REST } from '#gateway/core/hid/state.js';
 import t from '../support/tap.js';
 import { stepped } from './stepped.js';
 

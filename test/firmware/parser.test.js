@@ -1,10 +1,10 @@
 // The firmware's own C, on this machine under AddressSanitizer and UndefinedBehaviorSanitizer.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { isDeepStrictEqual } from 'node:util';
-import { REST } from '#gateway/hid/state.js';
-import { frame } from '#gateway/link/framing.js';
-import { decodeStatus, encodeState } from '#gateway/link/messages.js';
-import { damaged, messagesIn, randomState, VECTORS, W } from '../link/frames.js';
+import { REST } from '#gateway/core/hid/state.js';
+import { frame } from '#gateway/outputs/feather/framing.js';
+import { decodeStatus, encodeState } from '#gateway/outputs/feather/messages.js';
+import { damaged, messagesIn, randomState, VECTORS, W } from '../outputs/feather/frames.js';
 import { made } from '../rig/build.js';
 import { tempFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';

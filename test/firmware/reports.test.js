@@ -1,7 +1,7 @@
 // What the PC sees of the shipped firmware, in emulated time.
-import { DPAD, REST } from '#gateway/hid/state.js';
-import { frame } from '#gateway/link/framing.js';
-import { damaged, randomState, S, W } from '../link/frames.js';
+import { DPAD, REST } from '#gateway/core/hid/state.js';
+import { frame } from '#gateway/outputs/feather/framing.js';
+import { damaged, randomState, S, W } from '../outputs/feather/frames.js';
 import { KEY } from '../rig/pc.js';
 import { seeded } from '../support/random.js';
 import t from '../support/tap.js';

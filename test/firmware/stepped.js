@@ -1,6 +1,6 @@
-import { frame } from '#gateway/link/framing.js';
-import { decodeStatus, encodeState } from '#gateway/link/messages.js';
-import { messagesIn } from '../link/frames.js';
+import { frame } from '#gateway/outputs/feather/framing.js';
+import { decodeStatus, encodeState } from '#gateway/outputs/feather/messages.js';
+import { messagesIn } from '../outputs/feather/frames.js';
 import { startFeather } from '../rig/feather.js';
 
 /** The shipped firmware in emulated time, with the test as its gateway. */

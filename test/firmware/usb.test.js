@@ -1,6 +1,6 @@
 // The shipped firmware with a PC that sleeps, stops polling, resets the bus or wants the bootloader.
-import { REST } from '#gateway/hid/state.js';
-import { S, W } from '../link/frames.js';
+import { REST } from '#gateway/core/hid/state.js';
+import { S, W } from '../outputs/feather/frames.js';
 import { KEY } from '../rig/pc.js';
 import t from '../support/tap.js';
 import { stepped } from './stepped.js';

@@ -1,9 +1,9 @@
 // Plays a trace on the stand-in's pins, in real time.
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { decodeText } from '#gateway/text/decode.js';
-import { linesOf } from '#gateway/trace/cells.js';
-import { headerIn } from '#gateway/trace/levels.js';
-import { parseTrace } from '#gateway/trace/parse.js';
+import { decodeText } from '#gateway/platform/text.js';
+import { linesOf } from '#gateway/sources/trace/cells.js';
+import { headerIn } from '#gateway/sources/trace/levels.js';
+import { parseTrace } from '#gateway/sources/trace/parse.js';
 
 const LONGEST_CLOSURE_MS = 20;
 /** Timers are too coarse for less, and a glitch that is played longer becomes an edge. */

@@ -1,9 +1,9 @@
 // Plays a trace through the built gateway and the firmware, and prints the presses that the guest's kernel reports.
 import { setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { DEFAULT_PULSES_PER_TURN } from '#gateway/app/options.js';
 import { readArguments } from '#gateway/cli/arguments.js';
 import { readConfigurationFile, readUserFile } from '#gateway/cli/files.js';
-import { DEFAULT_PULSES_PER_TURN } from '#gateway/options.js';
 import { pulsesPerTurnSchema } from '#gateway/protocol/commands/sensor.js';
 import { validate } from '#gateway/protocol/validate.js';
 import { startGpio } from '../rig/gpio.js';

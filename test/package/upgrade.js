@@ -2,11 +2,11 @@
 // repository's history, with the checkout's packages, and has it install a bundle of the checkout.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, existsSync, symlinkSync } from 'node:fs';
+import { Board, inProject, start } from '../appliance/update/support/board.js';
 import { tempFolder } from '../support/folder.js';
 import { http } from '../support/gateway.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
-import { Board, inProject, start } from '../update/support/board.js';
 
 const FIRST_RELEASE = 'bf1101c';
 const run = (program, ...args) => execFileSync(program, args, { cwd: inProject(''), stdio: 'pipe' });

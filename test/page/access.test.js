@@ -1,10 +1,11 @@
 // The browser comes over a LAN, so it is unpaired. The test's own requests come over loopback, and are trusted.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { enterOwnLan, OWN_ADDRESS } from '../lan/lan.js';
+import { enterOwnLan, OWN_ADDRESS } from '../api/lan/lan.js';
 import { startGateway } from '../support/gateway.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
+import { violations } from './axe.js';
 import {
   becomes,
   button,
@@ -21,7 +22,6 @@ import {
   toggle,
   watch,
 } from './browser.js';
-import { violations } from './axe.js';
 
 enterOwnLan();
 const browser = await startBrowser(t, OWN_ADDRESS);

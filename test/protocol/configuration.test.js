@@ -1,5 +1,5 @@
-import { BUILT_IN_PROFILES } from '#gateway/controller/built-in.js';
-import { chordState } from '#gateway/hid/chord.js';
+import { chordState } from '#gateway/core/hid/chord.js';
+import { BUILT_IN_PROFILES } from '#gateway/features/profiles/built-in.js';
 import { configurationSchema, WASD } from '#gateway/protocol/configuration.js';
 import { codeOf, usageOf } from '#gateway/protocol/keys.js';
 import { validate } from '#gateway/protocol/validate.js';

@@ -1,7 +1,7 @@
 // Holds real REST traffic against the OpenAPI document.
 import Ajv from 'ajv/dist/2020.js';
-import { openApi } from '#gateway/network/openapi.js';
-import { decodeJson } from '#gateway/text/json.js';
+import { openApi } from '#gateway/api/http/openapi.js';
+import { decodeJson } from '#gateway/platform/text.js';
 
 const document = JSON.parse(JSON.stringify(openApi()));
 const REFUSED = document.paths['/api/health'].get.responses.default;

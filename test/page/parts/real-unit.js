@@ -2,11 +2,11 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Board } from '../../appliance/update/support/board.js';
+import { bundleOf, foreignKeys } from '../../appliance/update/support/bundles.js';
 import { tempFolder } from '../../support/folder.js';
 import { startGateway } from '../../support/gateway.js';
 import { until } from '../../support/until.js';
-import { Board } from '../../update/support/board.js';
-import { bundleOf, foreignKeys } from '../../update/support/bundles.js';
 import { becomes, button, card, chooseFile, fact, goTo, openPage, sees } from '../browser.js';
 
 export async function realUnit(t, browser) {

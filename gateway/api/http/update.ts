@@ -1,0 +1,40 @@
+import type { IncomingMessage } from 'node:http';
+import type { FastifyInstance } from 'fastify';
+import { paced } from '../../appliance/updater/pace.js';
+import { updateCommands } from '../../protocol/commands/update.js';
+import { HoloseatError } from '../../protocol/errors.js';
+import { MAX_BUNDLE_BYTES } from '../../protocol/update.js';
+import { validate } from '../../protocol/validate.js';
+
+const { access, input } = updateCommands.install_update;
+
+/** A browser shows no answer until its upload ends, so the rest of a refused bundle is read and dropped. */
+async function drain(upload: IncomingMessage): Promise<void> {
+  let bytes = 0;
+  for await (const chunk of paced(upload)) if ((bytes += chunk.length) > MAX_BUNDLE_BYTES) return;
+}
+
+/** POST /api/update. The bytes only pass through: the root service verifies them, and reads no more than was signed. */
+export async function addUpdateUpload(app: FastifyInstance): Promise<void> {
+  await app.register((scope, _, done) => {
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser('*', (_request, _body, leaveUnread) => leaveUnread(null));
+    scope.post('/api/update', { config: { access } }, async ({ raw, query, headers }, reply) => {
+      if (Number(headers['content-length']) > MAX_BUNDLE_BYTES) {
+        reply.header('Connection', 'close');
+        throw new HoloseatError('too_large', `a bundle is at most ${MAX_BUNDLE_BYTES / 2 ** 20} MiB; check the file`);
+      }
+      try {
+        const { localUpdater } = await import('../../features/update/local.js');
+        const accepted = await localUpdater.upload(raw, validate(input, query));
+        return await reply.code(202).send(accepted);
+      } catch (error) {
+        const tooSlow = error instanceof HoloseatError && error.code === 'timeout';
+        if (!tooSlow) await drain(raw).catch(() => {});
+        if (!raw.complete) reply.header('Connection', 'close');
+        throw error;
+      }
+    });
+    done();
+  });
+}

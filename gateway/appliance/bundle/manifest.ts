@@ -1,0 +1,64 @@
+import * as z from 'zod/mini';
+import { HoloseatError } from '../../protocol/errors.js';
+import { MAX_BUNDLE_BYTES, MAX_RELEASE_BYTES } from '../../protocol/update.js';
+import { VERSION } from './version.js';
+
+/** What the launcher runs. */
+export const ENTRY = 'dist/bin/holoseat.js';
+
+const size = (most: number): z.ZodMiniInt => z.int().check(z.minimum(0), z.maximum(most));
+
+const Manifest = z.object({
+  version: z.string().check(z.regex(VERSION)),
+  arch: z.string().check(z.regex(/^[a-z0-9-]{1,32}$/)),
+  abi: size(9999),
+  payload: z.object({ bytes: size(MAX_BUNDLE_BYTES), sha256: z.string().check(z.regex(/^[0-9a-f]{64}$/)) }),
+  files: z.array(z.object({ path: z.string(), type: z.string(), bytes: size(MAX_RELEASE_BYTES) })),
+});
+export type Manifest = z.infer<typeof Manifest>;
+export type ManifestFile = Manifest['files'][number];
+
+export const unpackedBytes = ({ files }: Manifest): number => files.reduce((sum, { bytes }) => sum + bytes, 0);
+
+/** The folders that hold the files, each after its parent. */
+export function foldersOf(files: ManifestFile[]): Set<string> {
+  return new Set(files.flatMap(({ path }) => [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index))));
+}
+
+const refusal = (cause: string): HoloseatError =>
+  new HoloseatError('invalid', `${cause}; make the bundle again with "scripts/release build"`);
+
+function checkFile({ path, type }: ManifestFile): void {
+  const quoted = JSON.stringify(path.slice(0, 200));
+  const parts = path.split('/');
+  if (path.startsWith('/') || parts.includes('..')) throw refusal(`path outside the bundle: ${quoted}`);
+  // With no links at all, no later path can be led out of the folder.
+  if (type !== 'file' && type !== 'program')
+    throw refusal(`${quoted} is a link or special file, which could lead to a path outside the bundle`);
+  const odd = (part: string): boolean => part === '' || part === '.' || Buffer.byteLength(part) > 255;
+  if (path.length > 1024 || parts.some(odd) || /[\\\p{Cc}\p{Cs}]/u.test(path))
+    throw refusal(`${quoted} is not a usable path`);
+}
+
+/** Even a signed manifest is checked, because it is unpacked by root. */
+export function parseManifest(bytes: Buffer): Manifest {
+  let json: unknown;
+  try {
+    json = JSON.parse(bytes.toString());
+  } catch {
+    throw refusal('the manifest is not JSON');
+  }
+  const { data: manifest, error } = Manifest.safeParse(json);
+  if (!manifest) throw refusal(`the manifest has no valid ${error.issues[0]?.path.join('.') || 'content'}`);
+
+  manifest.files.forEach(checkFile);
+  const taken = foldersOf(manifest.files);
+  for (const { path } of manifest.files) {
+    if (taken.has(path)) throw refusal(`the manifest uses the path ${JSON.stringify(path)} twice`);
+    taken.add(path);
+  }
+  if (!manifest.files.some(({ path }) => path === ENTRY)) throw refusal(`the release has no ${ENTRY}`);
+  if (unpackedBytes(manifest) > MAX_RELEASE_BYTES)
+    throw refusal(`the release is larger than ${MAX_RELEASE_BYTES / 2 ** 20} MiB`);
+  return manifest;
+}

@@ -1,0 +1,93 @@
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statfsSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { errnoOf, HoloseatError } from '../../protocol/errors.js';
+import { ENTRY, foldersOf, unpackedBytes, type Manifest } from '../bundle/manifest.js';
+import { listFiles } from '../bundle/pack.js';
+import { unpack } from '../bundle/unpack.js';
+import type { OpenBundle } from '../bundle/verify.js';
+import { draftOf, renameDurably } from './files.js';
+import type { Layout } from './layout.js';
+import { readRunning } from './running.js';
+import { FACTORY, isReleaseId, readState } from './state.js';
+
+/** The rider's settings share the volume, and must still be saved after an update. */
+const RESERVE_BYTES = 2 * 2 ** 20;
+const [SPOOL, INCOMING, OUTGOING] = ['.spool', '.incoming', '.outgoing'];
+
+export const folderOf = (layout: Layout, id: string): string =>
+  id === FACTORY ? layout.factory : join(layout.store, id);
+
+export const isPresent = (layout: Layout, id: string): boolean => existsSync(join(folderOf(layout, id), ENTRY));
+
+const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
+
+/** Renamed first, so that a folder with a release's name is always whole. */
+function discard(layout: Layout, id: string): void {
+  renameSync(folderOf(layout, id), join(layout.store, OUTGOING));
+  remove(join(layout.store, OUTGOING));
+}
+
+/** Removes what a killed updater left, and every release that nothing needs. Call it with the lock held. */
+export function prune(layout: Layout): void {
+  for (const name of [SPOOL, INCOMING, OUTGOING]) remove(join(layout.store, name));
+  remove(draftOf(layout.state));
+  remove(layout.cancel);
+  const { current, previous } = readState(layout);
+  const needed = [FACTORY, current, previous, readRunning(layout)?.id];
+  for (const name of readdirSync(layout.store)) if (isReleaseId(name) && !needed.includes(name)) discard(layout, name);
+}
+
+const diskFull = (layout: Layout, detail: string): HoloseatError =>
+  new HoloseatError('storage', `the disk is full: ${detail}; free some space on the volume of ${layout.store}`);
+
+function checkSpace(layout: Layout, manifest: Manifest): void {
+  const { bavail, bsize } = statfsSync(layout.store);
+  const roundingBytes = (manifest.files.length + foldersOf(manifest.files).size) * bsize;
+  const neededBytes = manifest.payload.bytes + unpackedBytes(manifest) + roundingBytes + RESERVE_BYTES;
+  const mib = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
+  if (bavail * bsize < neededBytes)
+    throw diskFull(layout, `the update needs ${mib(neededBytes)} and ${mib(bavail * bsize)} are free`);
+}
+
+/** Names a disk that filled up although there seemed to be room. */
+export const nameFullDisk = (layout: Layout, error: unknown): unknown =>
+  ['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '') ? diskFull(layout, 'the update did not fit') : error;
+
+function holdsSameFiles(folder: string, good: string): boolean {
+  try {
+    const files = listFiles(good);
+    if (JSON.stringify(listFiles(folder)) !== JSON.stringify(files)) return false;
+    return files.every(({ path }) => readFileSync(join(folder, path)).equals(readFileSync(join(good, path))));
+  } catch {
+    return false;
+  }
+}
+
+/** Verifies the rest of a bundle, and only then unpacks it beside the other releases. False if it is there, and whole. */
+export async function addRelease(layout: Layout, bundle: OpenBundle): Promise<boolean> {
+  checkSpace(layout, bundle.manifest);
+  const spool = openSync(join(layout.store, SPOOL), 'wx+', 0o600);
+  try {
+    // The source is read once, into a file with no name, so the bytes unpacked are the bytes verified.
+    remove(join(layout.store, SPOOL));
+    await bundle.readPayload((piece) => writeFileSync(spool, piece));
+    await unpack(spool, bundle.manifest, join(layout.store, INCOMING));
+  } finally {
+    closeSync(spool);
+  }
+  const folder = folderOf(layout, bundle.release.id);
+  if (holdsSameFiles(folder, join(layout.store, INCOMING))) return false;
+  if (existsSync(folder)) discard(layout, bundle.release.id);
+  renameDurably(join(layout.store, INCOMING), folder);
+  return true;
+}

@@ -1,0 +1,109 @@
+import { accessSync, chmodSync, constants, existsSync, mkdirSync } from 'node:fs';
+import { HoloseatError } from '../../protocol/errors.js';
+import type { Release, UpdateOutcome } from '../../protocol/update.js';
+import { readTrustedKeys } from '../bundle/keys.js';
+import { checkTarget, hostTarget } from '../bundle/target.js';
+import { openBundle } from '../bundle/verify.js';
+import { admit, type Permissions } from './admission.js';
+import { cancelWaiting } from './cancel.js';
+import { causeOf } from './files.js';
+import type { Layout } from './layout.js';
+import { lock } from './lock.js';
+import { readRunning } from './running.js';
+import { readSettings } from './settings.js';
+import { FACTORY, readState, settled, writeState, type State } from './state.js';
+import { describe } from './status.js';
+import { addRelease, isPresent, nameFullDisk, prune } from './store.js';
+import { switchBack, switchOnTrial, switchToMended } from './switch.js';
+import { GatewayWatch } from './watch.js';
+
+/** Told once nothing more can be refused. What follows may take as long as a ride. */
+export type Accepted = (release: Release) => void;
+
+export function checkInstalled(layout: Layout): void {
+  if (isPresent(layout, FACTORY)) return;
+  const mend = 'run this on the board, or reach the board with "push HOST FILE" or --host HOST';
+  throw new HoloseatError('unsupported', `Holoseat is not installed here (no ${layout.factory}); ${mend}`);
+}
+
+function prepareStore(layout: Layout): void {
+  try {
+    // The launcher is not root, and must read it whatever root's umask is.
+    if (mkdirSync(layout.store, { recursive: true })) chmodSync(layout.store, 0o755);
+    accessSync(layout.store, constants.W_OK);
+  } catch (error) {
+    throw new HoloseatError('forbidden', `cannot write to ${layout.store}: ${causeOf(error)}; run this as root`);
+  }
+}
+
+/** Does one job under the lock, tidying up after any updater that died, and after itself. */
+async function exclusively<T>(layout: Layout, job: (state: State, watch: GatewayWatch) => Promise<T>): Promise<T> {
+  checkInstalled(layout);
+  prepareStore(layout);
+  const watch = new GatewayWatch(layout, readSettings(layout));
+  const unlock = await lock(layout.store);
+  const tidy = (): void => {
+    prune(layout);
+    const state = readState(layout);
+    if (state.trial || state.phase) writeState(layout, settled(state));
+  };
+  try {
+    tidy();
+    try {
+      return await job(readState(layout), watch);
+    } finally {
+      tidy();
+    }
+  } catch (error) {
+    throw nameFullDisk(layout, error);
+  } finally {
+    unlock();
+  }
+}
+
+export function install(
+  layout: Layout,
+  source: AsyncIterable<Uint8Array>,
+  may: Permissions,
+  accepted: Accepted,
+): Promise<UpdateOutcome> {
+  return exclusively(layout, async (state, watch) => {
+    if (!existsSync(layout.publicKey))
+      throw new HoloseatError('unsupported', `this board trusts no key; put your release.pub at ${layout.publicKey}`);
+    const bundle = await openBundle(source, readTrustedKeys(layout.publicKey));
+    checkTarget(bundle.manifest, hostTarget());
+    const current = isPresent(layout, state.current) ? state.current : FACTORY;
+    const { id } = bundle.release;
+    const isCurrent = id === state.current;
+    if (isCurrent) {
+      // The feed fetches the whole bundle only if the launcher had to pass over the release.
+      const worthComparing = !may.unattended || readRunning(layout)?.id !== id;
+      const mended = worthComparing && (await addRelease(layout, bundle));
+      if (!mended) throw new HoloseatError('conflict', `${id} is already installed`);
+    } else {
+      admit(bundle.release, describe(layout, current), state, may);
+      await addRelease(layout, bundle);
+    }
+    writeState(layout, { ...state, phase: 'waiting', last: undefined });
+    accepted(bundle.release);
+    if (isCurrent) return switchToMended(layout, watch, { ...state, last: undefined });
+    return switchOnTrial(layout, watch, { ...state, current, last: undefined }, id);
+  });
+}
+
+export function rollback(layout: Layout, { factory = false }, accepted: Accepted): Promise<UpdateOutcome> {
+  return exclusively(layout, (state, watch) => {
+    if (state.current === FACTORY)
+      throw new HoloseatError('conflict', 'there is nothing to roll back: the factory release is in use');
+    const id = !factory && state.previous && isPresent(layout, state.previous) ? state.previous : FACTORY;
+    writeState(layout, { ...state, phase: 'waiting', last: undefined });
+    accepted(describe(layout, id));
+    return switchBack(layout, watch, state, id);
+  });
+}
+
+export function cancel(layout: Layout): Promise<UpdateOutcome> {
+  checkInstalled(layout);
+  prepareStore(layout);
+  return cancelWaiting(layout);
+}

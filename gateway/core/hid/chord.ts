@@ -1,0 +1,41 @@
+import { actionOf, type Action, type Device, type Way } from '../../protocol/actions.js';
+import { FIRST_MODIFIER } from '../../protocol/keys.js';
+import { AXIS_MAX, DPAD, mergeStates, REST, type HidState } from './state.js';
+
+export const FULL_MOUSE_COUNTS_PER_S = 600;
+
+function along(way: Way, size: number): { x: number; y: number } {
+  // Subtracting from 0, unlike negating, never gives -0.
+  const signed = way === 'up' || way === 'left' ? 0 - Math.round(size) : Math.round(size);
+  return way === 'left' || way === 'right' ? { x: signed, y: 0 } : { x: 0, y: signed };
+}
+
+function effectOf(action: Action, strength: number): Partial<HidState> {
+  switch (action.kind) {
+    case 'key':
+      return action.usage < FIRST_MODIFIER
+        ? { keys: [action.usage] }
+        : { modifiers: 1 << (action.usage - FIRST_MODIFIER) };
+    case 'mouseButton':
+      return { mouseButtons: 1 << action.index };
+    case 'padButton':
+      return { padButtons: 1 << action.index };
+    case 'dpad':
+      return { dpad: DPAD[action.way] };
+    case 'stick':
+      return { axes: { ...REST.axes, ...along(action.way, AXIS_MAX * strength) } };
+    case 'move': {
+      const { x, y } = along(action.way, FULL_MOUSE_COUNTS_PER_S * strength);
+      return { mouseX: x, mouseY: y };
+    }
+  }
+}
+
+/** The HID state of `names` held together. `strength`, 0 to 1, scales sticks and mouse motion. */
+export const chordState = (device: Device, names: readonly string[], strength = 1): HidState =>
+  mergeStates(
+    names.map((name) => {
+      const action = actionOf(device, name);
+      return action ? { ...REST, ...effectOf(action, strength) } : REST;
+    }),
+  );

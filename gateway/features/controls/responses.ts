@@ -1,0 +1,99 @@
+import type { Handlers } from '../../controller/dispatcher.js';
+import type { LiveSettings } from '../../controller/settings.js';
+import type { ResponseBody } from '../../protocol/commands/responses.js';
+import {
+  actionList,
+  byTrigger,
+  SIDES,
+  type CadenceResponse,
+  type Configuration,
+  type Side,
+} from '../../protocol/configuration.js';
+import { HoloseatError } from '../../protocol/errors.js';
+import { invalidField } from '../../protocol/validate.js';
+
+const SPRINT_TRIGGER_RPM = 90;
+
+/** A direction's lowest response, or with `sprint`, its highest when it has more than one. */
+export interface Slot {
+  side: Side;
+  sprint: boolean;
+}
+
+export function responseAt(configuration: Configuration, { side, sprint }: Slot): CadenceResponse | undefined {
+  const sorted = byTrigger(configuration[side].responses);
+  return sprint ? sorted.slice(1).at(-1) : sorted[0];
+}
+
+function existing(configuration: Configuration, slot: Slot): CadenceResponse {
+  const response = responseAt(configuration, slot);
+  if (response) return response;
+  throw new HoloseatError('not_found', `${slot.side} has no ${slot.sprint ? 'sprint ' : ''}response`);
+}
+
+export function describeResponse(configuration: Configuration, slot: Slot): ResponseBody {
+  const { actions, triggerCadence } = existing(configuration, slot);
+  const [first, ...others] = actions;
+  return {
+    device: configuration[slot.side].hid,
+    input: first !== undefined && others.length === 0 ? first : actions,
+    command: 'hold',
+    end: 'release',
+    ...(triggerCadence > 0 && { triggerCadence }),
+  };
+}
+
+export function withoutResponse(configuration: Configuration, slot: Slot): Configuration {
+  const unwanted = existing(configuration, slot);
+  const direction = configuration[slot.side];
+  return {
+    ...configuration,
+    [slot.side]: { ...direction, responses: direction.responses.filter((r) => r !== unwanted) },
+  };
+}
+
+export function withResponse(configuration: Configuration, slot: Slot, body: ResponseBody): Configuration {
+  const { side, sprint } = slot;
+  const direction = configuration[side];
+  const former = responseAt(configuration, slot);
+  const others = direction.responses.filter((response) => response !== former).map((other) => other.triggerCadence);
+  const triggerCadence = body.triggerCadence ?? former?.triggerCadence ?? (sprint ? SPRINT_TRIGGER_RPM : 0);
+
+  if (sprint && others.length === 0) {
+    throw new HoloseatError('conflict', `${side} has no response for a sprint to follow; set /api/${side} first`);
+  }
+  if (others.length > 0 && body.device !== direction.hid) {
+    throw invalidField('device', `must be "${direction.hid}" like the other ${side} responses; delete those first`);
+  }
+  if (sprint && triggerCadence <= Math.max(...others)) {
+    throw invalidField('triggerCadence', `must be above ${Math.max(...others)}, the ${side} trigger below it`);
+  }
+  if (!sprint && triggerCadence >= Math.min(...others)) {
+    throw invalidField('triggerCadence', `must be below ${Math.min(...others)}, the ${side} trigger above it`);
+  }
+
+  const response = { triggerCadence, actions: actionList(body.input) };
+  const responses = former
+    ? direction.responses.map((r) => (r === former ? response : r))
+    : [...direction.responses, response];
+  return { ...configuration, [side]: { ...direction, hid: body.device, responses } };
+}
+
+export function responseHandlers(settings: LiveSettings): Handlers {
+  const handlers: Handlers = {};
+  for (const side of SIDES) {
+    for (const suffix of ['', '_sprint'] as const) {
+      const slot = { side, sprint: suffix === '_sprint' };
+      handlers[`get_${side}${suffix}`] = () => describeResponse(settings.current.configuration, slot);
+      handlers[`set_${side}${suffix}`] = (body, { role }) => {
+        settings.edit(withResponse(settings.current.configuration, slot, body), role);
+        return describeResponse(settings.current.configuration, slot);
+      };
+      handlers[`delete_${side}${suffix}`] = (_, { role }) => {
+        settings.edit(withoutResponse(settings.current.configuration, slot), role);
+        return {};
+      };
+    }
+  }
+  return handlers;
+}

@@ -1,0 +1,36 @@
+import { readFile } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { errnoOf, HoloseatError, messageOf } from '../../../protocol/errors.js';
+import type { HidBus } from './bus.js';
+
+/** node-hid's asynchronous calls only: it lists and opens on the thread pool, and reads on a thread of its own. */
+export const hidraw: HidBus = {
+  async list() {
+    if (process.platform !== 'linux') throw new HoloseatError('unsupported', 'pads can be read only on Linux');
+    try {
+      return await (await import('node-hid')).devicesAsync();
+    } catch (error) {
+      const cause = errnoOf(error) ?? messageOf(error).split('\n')[0];
+      const mend = 'install libudev1 and libusb-1.0-0, then run npm install again';
+      throw new HoloseatError('unavailable', `the node-hid add-on did not load (${cause}); ${mend}`);
+    }
+  },
+
+  // node-hid has no call for the descriptor. sysfs gives it without opening the device, so a keyboard is never opened.
+  descriptor: (path) => readFile(`/sys/class/hidraw/${basename(path)}/device/report_descriptor`),
+
+  async open(path, listener) {
+    const device = await (
+      await import('node-hid')
+    ).HIDAsync.open(path).catch((error: unknown) => {
+      throw new HoloseatError('unavailable', `${messageOf(error)}; this user needs to read and write ${path}`);
+    });
+    device.on('error', () => listener.onLost('it was unplugged'));
+    device.on('data', (report: Buffer) => listener.onData(report));
+    // node-hid starts reading on the next tick, and throws there, past any catch, if it was closed meanwhile.
+    await nextTurn();
+    // A device that has gone may refuse the close, which frees the handle all the same.
+    return { close: () => device.close().catch(() => undefined) };
+  },
+};

@@ -1,0 +1,45 @@
+import { readFileSync } from 'node:fs';
+import * as z from 'zod/mini';
+import { errnoOf, messageOf } from '../../protocol/errors.js';
+import { validate } from '../../protocol/validate.js';
+import { decodeJson } from '../text.js';
+
+export const FORMAT_VERSION = 1;
+
+const envelope = z.object({ version: z.int().check(z.gte(1)), data: z.optional(z.unknown()) });
+
+export type Reading<T> =
+  | { state: 'good'; value: T }
+  | { state: 'missing' }
+  | { state: 'damaged'; cause: string; bytes: Uint8Array }
+  /** It may be perfectly good, so it must not be replaced. */
+  | { state: 'foreign'; cause: string };
+
+const READ_MENDS: Readonly<Record<string, string>> = {
+  EACCES: 'mend its permissions',
+  ENOTDIR: 'give a --data-dir that is a folder',
+  EISDIR: 'remove the folder of that name',
+};
+
+export const encode = (data: unknown): string => `${JSON.stringify({ version: FORMAT_VERSION, data }, null, 2)}\n`;
+
+export function readStored<T>(path: string, schema: z.ZodMiniType<T>): Reading<T> {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    const errno = errnoOf(error) ?? '';
+    if (errno === 'ENOENT') return { state: 'missing' };
+    return {
+      state: 'foreign',
+      cause: `cannot be read (${errno}); ${READ_MENDS[errno] ?? 'check the disk'} and restart`,
+    };
+  }
+  try {
+    const { version, data } = validate(envelope, decodeJson(bytes, 'it'), 'it');
+    if (version <= FORMAT_VERSION) return { state: 'good', value: validate(schema, data) };
+    return { state: 'foreign', cause: `is from a newer release (format ${version}); update the gateway to use it` };
+  } catch (error) {
+    return { state: 'damaged', cause: messageOf(error), bytes };
+  }
+}

@@ -1,0 +1,137 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { basename } from 'node:path';
+import type * as z from 'zod/mini';
+import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
+import { writeDurably } from './durable.js';
+import { encode, readStored, type Reading } from './format.js';
+import { tightenTrialCopy } from './trial-copy.js';
+
+export interface StoreKind<T> {
+  /** The file's name, less `.json`. */
+  name: string;
+  schema: z.ZodMiniType<T>;
+  initial: T;
+}
+
+const WRITE_CAUSES: Readonly<Record<string, string>> = {
+  ENOSPC: 'the disk is full; free some space',
+  EDQUOT: 'the disk quota is used up; free some space',
+  EROFS: 'the disk is read-only; make it writable',
+  EACCES: 'permission is denied; give the gateway a --data-dir it may write',
+};
+
+/** One stored JSON file, with a second copy to fall back on. */
+export class Store<T> {
+  value: T;
+  /** Called after each save, whether or not it worked. */
+  readonly listeners = new Set<() => void>();
+  private loadProblem: string | undefined;
+  private saveProblem: string | undefined;
+  private locked = false;
+  /** Damaged contents that must be on the disk under another name before the file is replaced. */
+  private damaged: { path: string; bytes: Uint8Array }[] = [];
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly path: string,
+    private readonly kind: StoreKind<T>,
+  ) {
+    this.value = kind.initial;
+  }
+
+  get problems(): string[] {
+    return [this.loadProblem ?? [], this.saveProblem ?? []].flat();
+  }
+
+  private get copyPath(): string {
+    return `${this.path}.bak`;
+  }
+
+  /** Never throws: a unit with bad storage must still pedal. */
+  load(): void {
+    const file = readStored(this.path, this.kind.schema);
+    if (file.state === 'good') {
+      this.value = file.value;
+      this.queue = this.renewCopy();
+      return;
+    }
+    const name = basename(this.path);
+    const copy = readStored(this.copyPath, this.kind.schema);
+    if (copy.state === 'good') this.value = copy.value;
+    const inUse = copy.state === 'good' ? 'the last good copy is in use' : 'factory settings are in use';
+
+    if (file.state === 'foreign' || copy.state === 'foreign') {
+      this.locked = true;
+      if (file.state === 'foreign') this.loadProblem = `${name} ${file.cause}`;
+      else if (copy.state === 'foreign') this.loadProblem = `${name}.bak ${copy.cause}`;
+      return;
+    }
+    if (file.state === 'missing' && copy.state === 'missing') return;
+
+    const faults = [
+      this.faultOf(this.path, file),
+      ...(copy.state === 'damaged' ? [this.faultOf(this.copyPath, copy)] : []),
+    ];
+    this.loadProblem = `${faults.join('; ')} and ${inUse}`;
+    // A failure shows in `problems`, and the next save tries again.
+    this.update((value) => value).catch(() => {});
+  }
+
+  /** Stores what `change` makes of the value. Saves run in turn, and a failed one changes nothing. */
+  update(change: (value: T) => T): Promise<void> {
+    const saved = this.queue.then(() => this.save(change(this.value)));
+    this.queue = saved.catch(() => {});
+    return saved;
+  }
+
+  /** Settles when no save is under way. */
+  async idle(): Promise<void> {
+    await this.queue;
+  }
+
+  private async save(value: T): Promise<void> {
+    if (this.locked) throw new HoloseatError('conflict', `nothing was saved: ${this.loadProblem}`);
+    const text = encode(value);
+    try {
+      for (const { path, bytes } of this.damaged) await writeDurably(path, bytes);
+      this.damaged = [];
+      await tightenTrialCopy(this.path, value);
+      await writeDurably(this.path, text);
+      this.value = value;
+      this.saveProblem = undefined;
+      await this.writeCopy(text);
+    } catch (error) {
+      throw new HoloseatError('storage', this.noteFailure('', error));
+    } finally {
+      for (const listener of this.listeners) listener();
+    }
+  }
+
+  /** The copy holds the same data, not the former, so that falling back on it cannot revive a revoked token. */
+  private async writeCopy(text: string): Promise<void> {
+    await writeDurably(this.copyPath, text).catch((error: unknown) => this.noteFailure('.bak', error));
+  }
+
+  /** The copy is behind after an edit by hand, or a power cut between the two writes. */
+  private async renewCopy(): Promise<void> {
+    const found = await readFile(this.copyPath, 'utf8').catch(() => undefined);
+    const text = encode(this.value);
+    if (found !== text && readStored(this.copyPath, this.kind.schema).state !== 'foreign') await this.writeCopy(text);
+  }
+
+  private noteFailure(suffix: string, error: unknown): string {
+    const cause = WRITE_CAUSES[errnoOf(error) ?? ''] ?? messageOf(error);
+    return (this.saveProblem = `${basename(this.path)}${suffix} could not be saved: ${cause}`);
+  }
+
+  /** Says what is wrong with a file that is about to be replaced, and keeps it if it is damaged. */
+  private faultOf(path: string, reading: Reading<T>): string {
+    if (reading.state !== 'damaged') return `${basename(path)} was missing`;
+    let number = 1;
+    while (existsSync(`${path}.damaged-${number}`)) number++;
+    const aside = `${path}.damaged-${number}`;
+    this.damaged.push({ path: aside, bytes: reading.bytes });
+    return `${basename(path)} was damaged (${reading.cause}); it is kept as ${basename(aside)}`;
+  }
+}

@@ -1,0 +1,133 @@
+import type { BinaryValue } from 'onoff';
+import type { SensorKind } from '../../core/cadence/types.js';
+import { errnoOf, messageOf } from '../../protocol/errors.js';
+import type { Sensor, SensorListener, SensorStatus } from '../pulses.js';
+import { Input } from './input.js';
+import { readChips, sysfsNumber } from './pins.js';
+import { StallWatch } from './stalls.js';
+
+const CHECK_MS = 2000;
+
+function causeOf(error: unknown): string {
+  const path = error instanceof Error && 'path' in error ? String(error.path) : '';
+  switch (errnoOf(error)) {
+    case 'EBUSY':
+      return 'it is busy; stop the driver or program that holds it, or choose another pin';
+    case 'EINVAL':
+      return 'there is no such pin; check its name';
+    case 'EACCES':
+    case 'EPERM':
+      return 'permission is denied; install the udev rules and join the gpio group';
+    case 'ENOENT':
+      return `${path} is missing; the kernel needs CONFIG_GPIO_SYSFS (with no sensor, use --simulate)`;
+    default:
+      return messageOf(error);
+  }
+}
+
+/**
+ * The sensor on GPIO pins. Without a direction pin it is a reed switch. It keeps trying pins that fail, and takes back
+ * those that another program changes.
+ */
+export class GpioSensor implements Sensor {
+  readonly kind: SensorKind;
+  private current: SensorStatus = { state: 'starting' };
+  private speed: Input | undefined;
+  private direction: Input | undefined;
+  private readonly stalls = new StallWatch();
+  private timer: NodeJS.Timeout | undefined;
+  private isStopped = false;
+  /** The speed pin's level at the last interrupt. */
+  private heardLevel: BinaryValue | undefined;
+  /** The last check found another level than that, and no interrupt has come since. */
+  private isEdgeOverdue = false;
+
+  constructor(
+    private readonly pins: { speed: string; direction?: string },
+    private readonly checkMs = CHECK_MS,
+  ) {
+    this.kind = pins.direction === undefined ? 'reed' : 'tle4966';
+  }
+
+  status(): SensorStatus {
+    return this.current;
+  }
+
+  async start(listener: SensorListener): Promise<void> {
+    const former = this.current;
+    try {
+      await this.watch(listener);
+      this.current = { state: 'ok' };
+    } catch (error) {
+      this.current = { state: 'failed', problem: messageOf(error) };
+    }
+    // It was stopped while it waited for a pin.
+    if (this.isStopped) return this.stop();
+    this.timer = setTimeout(() => this.check(listener), this.checkMs);
+    if (this.current.state !== former.state || this.current.problem !== former.problem) listener.onStatus();
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    clearTimeout(this.timer);
+    this.stalls.stop();
+    this.closePins();
+  }
+
+  private closePins(): void {
+    this.speed?.close();
+    this.direction?.close();
+    this.speed = this.direction = undefined;
+  }
+
+  private check(listener: SensorListener): void {
+    // udev may have set the permissions since, or the pin's holder may have let go.
+    if (this.current.state !== 'ok') return void this.start(listener);
+
+    const { speed, direction } = this;
+    // No file shows that a pin has lost its interrupt function. The only sign is a change of level that goes unheard.
+    const isDeaf = this.isEdgeOverdue;
+    const speedWorks = (!isDeaf && speed?.isIntact()) || speed?.mend();
+    const directionWorks = !direction || direction.isIntact() || direction.mend();
+    if (!speedWorks || !directionWorks) {
+      this.closePins();
+      return void this.start(listener);
+    }
+    const level = speed?.peek();
+    if (isDeaf) this.heardLevel = level;
+    this.isEdgeOverdue = level !== this.heardLevel;
+    this.timer?.refresh();
+  }
+
+  private async watch(listener: SensorListener): Promise<void> {
+    const { pins } = this;
+    const { gpio: speed, number } = (this.speed ??= await openInput('speed', pins.speed));
+    if (pins.direction !== undefined) this.direction ??= await openInput('direction', pins.direction, number);
+    const report = (ms: number, level: BinaryValue): void => {
+      const direction = this.direction ? this.direction.peek() : 1;
+      if (direction !== undefined) listener.onSample({ ms, speed: level, direction });
+    };
+    const isFirst = this.heardLevel === undefined;
+    this.heardLevel = speed.readSync();
+    this.isEdgeOverdue = false;
+    // Later on, the level would be taken for an edge of this moment, and could press a key.
+    if (isFirst) report(performance.now(), this.heardLevel);
+    this.stalls.start();
+    speed.watch((_, level) => {
+      const nowMs = performance.now();
+      if (!this.stalls.isStale(nowMs)) report(nowMs, level);
+      this.heardLevel = level;
+      this.isEdgeOverdue = false;
+    });
+  }
+}
+
+async function openInput(role: 'speed' | 'direction', pin: string, speedNumber?: number): Promise<Input> {
+  try {
+    const number = sysfsNumber(pin, readChips());
+    if (number === speedNumber) throw new Error('it is also the speed pin; choose another, or none for a reed switch');
+    return await Input.open(number, role === 'speed' ? 'both' : 'none');
+  } catch (error) {
+    throw new Error(`${role} pin ${pin}: ${causeOf(error)}`, { cause: error });
+  }
+}

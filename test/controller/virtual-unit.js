@@ -1,0 +1,113 @@
+// A unit's controller, steering and simulator in virtual time, with a Feather that only notes what it is sent.
+import { Bus } from '#gateway/controller/bus.js';
+import { Controller } from '#gateway/controller/controller.js';
+import { Dispatcher } from '#gateway/controller/dispatcher.js';
+import { LiveSettings } from '#gateway/controller/settings.js';
+import { authorize } from '#gateway/core/access/rules.js';
+import { Pedals } from '#gateway/core/actions/pedals.js';
+import { sensorHandlers } from '#gateway/features/calibration/feature.js';
+import { liveHandlers } from '#gateway/features/controls/feature.js';
+import { responseHandlers } from '#gateway/features/controls/responses.js';
+import { storedHandlers } from '#gateway/features/profiles/feature.js';
+import { Profiles } from '#gateway/features/profiles/profiles.js';
+import { Simulator } from '#gateway/features/simulator/simulator.js';
+import { startSteering } from '#gateway/features/steering/feature.js';
+import { COMMANDS } from '#gateway/protocol/commands/index.js';
+import { codeOf } from '#gateway/protocol/keys.js';
+import { virtualTime } from '../support/virtual-time.js';
+
+export const PULSES_PER_TURN = 12;
+const STEP_MS = 25;
+const RPM_PER_MS = 0.2;
+const SETTLING_MS = 400;
+
+const storage = {
+  open: ({ initial }) => ({
+    value: initial,
+    async update(change) {
+      this.value = change(this.value);
+    },
+  }),
+};
+
+/** The keys and mouse buttons of a HID state, by name. */
+const pressedIn = ({ modifiers, keys, mouseButtons }) => [
+  ...[0, 1, 2, 3, 4, 5, 6, 7].filter((bit) => modifiers & (1 << bit)).map((bit) => codeOf(0xe0 + bit)),
+  ...keys.map(codeOf),
+  ...[0, 1, 2].filter((bit) => mouseButtons & (1 << bit)).map((bit) => `Click${bit}`),
+];
+
+/** Puts `t` in virtual time, and gives the way to start units in it. */
+export function unitsIn(t) {
+  // Only ends a failing test; it is no speed check.
+  t.setTimeout(300_000);
+  const time = virtualTime(t);
+  const realNow = performance.now;
+  // It creeps, since a rider that stands exactly on an edge waits for 0 ms, and would do so for ever.
+  let readings = 0;
+  performance.now = () => time.nowMs + readings++ * 1e-6;
+  t.teardown(() => (performance.now = realNow));
+  return (options) => startUnit(time, options);
+}
+
+async function startUnit(time, { reachRealPc = true } = {}) {
+  const [bus, dispatcher, profiles] = [new Bus(), new Dispatcher(), Profiles.open(storage)];
+  const settings = new LiveSettings(profiles.startingSettings);
+  const simulator = new Simulator(PULSES_PER_TURN, bus, { settings, reachRealPc });
+  const sensor = { kind: 'tle4966', pulsesPerTurn: PULSES_PER_TURN, invertDirection: false };
+  const pedals = new Pedals(sensor, settings.current);
+  const received = [[]];
+  const coprocessor = {
+    status: () => ({ state: 'connected' }),
+    set(state) {
+      const pressed = pressedIn(state);
+      if (String(pressed) !== String(received.at(-1))) received.push(pressed);
+    },
+  };
+  const controller = new Controller({ pedals, settings, coprocessor, bus });
+  const parts = { bus, dispatcher, storage, settings, pedals, controller, options: {} };
+  controller.start();
+  await simulator.rider.start({ onSample: (sample) => controller.sample(sample) });
+  simulator.rider.pedalAt(0);
+  const steering = await startSteering(parts, simulator.steering);
+  dispatcher.add({
+    ...liveHandlers(parts),
+    ...responseHandlers(settings),
+    ...storedHandlers(profiles, settings),
+    ...sensorHandlers(parts),
+    ...simulator.handlers,
+  });
+
+  const caller = (role, connection) => async (name, data) => {
+    authorize(role, COMMANDS[name].access);
+    return dispatcher.run(name, data, { role, connection });
+  };
+  const pass = (ms) => time.pass(ms, STEP_MS);
+  return {
+    bus,
+    /** Each state that reached the Feather, as a list of names. */
+    received,
+    owner: caller('trusted'),
+    guest: caller('guest'),
+    connect(role = 'guest') {
+      const lifetime = new AbortController();
+      const send = caller(role, lifetime.signal);
+      const use = (what) =>
+        send('use_configuration', typeof what === 'string' ? { profile: what } : { configuration: what });
+      return { send, use, leave: () => lifetime.abort() };
+    },
+    pass,
+    /** Pedals until the pace has settled, and gives what is down. */
+    async pedal(rpm) {
+      const rampMs = Math.abs(rpm - simulator.rider.targetRpm) / RPM_PER_MS;
+      simulator.rider.pedalAt(rpm);
+      await pass(rampMs + SETTLING_MS);
+      return received.at(-1);
+    },
+    async stop() {
+      simulator.rider.stop();
+      controller.stop();
+      await steering.stop();
+    },
+  };
+}
