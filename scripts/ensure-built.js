@@ -13,7 +13,7 @@ const changedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?
 /** @type {(command: string) => void} */
 function run(command) {
   if (spawnSync(command, { shell: true, stdio: 'inherit' }).status === 0) return;
-  console.error(`holoseat: "${command}" failed; mend what it reports above and try again`);
+  console.error(`holoseat: "${command}" failed; fix what it reports above and try again`);
   process.exit(1);
 }
 

@@ -8,7 +8,7 @@ const GATEWAY = fileURLToPath(new URL('../gateway', import.meta.url));
 /** A part may import itself and the rows above its own. */
 const LAYERS = [
   ['protocol', 'cadence', 'system'],
-  ['text', 'hid', 'serial', 'sensor', 'access', 'carrier', 'client'],
+  ['text', 'hid', 'serial', 'sensor', 'access', 'transport', 'client'],
   ['trace', 'storage', 'link', 'pixy2', 'options'],
   ['controller', 'hardware'],
   ['replay', 'hsp', 'joypad', 'lean', 'update', 'wifi'],

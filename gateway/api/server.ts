@@ -35,7 +35,7 @@ async function listen(app: FastifyInstance, { host, port }: NetworkSetup): Promi
   }
 }
 
-/** Runs every network carrier until the controller says stop. */
+/** Runs every network transport until the controller says stop. */
 export async function runNetwork(setup: NetworkSetup, controller: RemoteController): Promise<void> {
   const machine = hostname();
   const fixedNames = [machine, `${machine}.local`, setup.host, ...setup.hostNames].map((name) => name.toLowerCase());

@@ -8,7 +8,7 @@ import { Profiles } from '../features/profiles/profiles.js';
 import { Link } from '../outputs/feather/link.js';
 import { Storage } from '../platform/storage/storage.js';
 import { TraceRecorder } from '../sources/trace/recorder.js';
-import { coprocessorFor, sensorFor } from './hardware.js';
+import { outputFor, sensorFor } from './hardware.js';
 import type { Options } from './options.js';
 import type { Services } from './services.js';
 
@@ -39,7 +39,7 @@ export async function startGateway(options: Options, log: (line: string) => void
       })
     : undefined;
   const sensor = simulator?.rider ?? sensorFor(options);
-  const coprocessor = simulator && !options.feather ? new Link(simulator.feather.open) : coprocessorFor(options);
+  const output = simulator && !options.feather ? new Link(simulator.feather.open) : outputFor(options);
   const recorder = new TraceRecorder(sensor.kind);
   const pedals = new Pedals(
     {
@@ -49,7 +49,7 @@ export async function startGateway(options: Options, log: (line: string) => void
     },
     settings.current,
   );
-  const controller = new Controller({ pedals, settings, coprocessor, bus });
+  const controller = new Controller({ pedals, settings, output, bus });
 
   controller.start();
   await sensor.start({
@@ -60,7 +60,7 @@ export async function startGateway(options: Options, log: (line: string) => void
     onStatus: healthChanged,
   });
   await new Promise<void>((linkKnown) => {
-    coprocessor.start({
+    output.start({
       onStatus() {
         controller.publishState();
         healthChanged();
@@ -73,7 +73,7 @@ export async function startGateway(options: Options, log: (line: string) => void
   await new Promise((resolve) => setTimeout(resolve, FIRST_EDGE_MS));
 
   const { startServices } = await import('./services.js');
-  const parts = { bus, storage, profiles, calibration, sensor, coprocessor, recorder, settings, pedals, controller };
+  const parts = { bus, storage, profiles, calibration, sensor, output, recorder, settings, pedals, controller };
   const services = await startServices({ ...parts, options, simulator, log });
   return {
     ...services,
@@ -81,7 +81,7 @@ export async function startGateway(options: Options, log: (line: string) => void
     async stop() {
       sensor.stop();
       controller.stop();
-      await Promise.all([coprocessor.stop(), services.stop()]);
+      await Promise.all([output.stop(), services.stop()]);
       await storage.idle();
     },
   };

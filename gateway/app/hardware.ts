@@ -1,6 +1,6 @@
-import type { Coprocessor } from '../core/output.js';
+import type { HidOutput } from '../core/output.js';
 import { Link, LINK_BAUD } from '../outputs/feather/link.js';
-import { NoCoprocessor } from '../outputs/none.js';
+import { NoOutput } from '../outputs/none.js';
 import { serialPort } from '../platform/serial/port.js';
 import { GpioSensor } from '../sources/gpio/gpio.js';
 import type { Sensor } from '../sources/pulses.js';
@@ -9,5 +9,5 @@ import type { Options } from './options.js';
 export const sensorFor = ({ speedPin, directionPin }: Options): Sensor =>
   new GpioSensor({ speed: speedPin, direction: directionPin === 'none' ? undefined : directionPin });
 
-export const coprocessorFor = ({ feather = 'none' }: Options): Coprocessor =>
-  feather === 'none' ? new NoCoprocessor() : new Link(serialPort(feather, LINK_BAUD));
+export const outputFor = ({ feather = 'none' }: Options): HidOutput =>
+  feather === 'none' ? new NoOutput() : new Link(serialPort(feather, LINK_BAUD));

@@ -1,4 +1,4 @@
-// Wires what pedalling does not wait for: the commands, their carriers, and steering.
+// Wires what pedalling does not wait for: the commands, their transports, and steering.
 import { AccessSettings } from '../api/access/settings.js';
 import { serveHsp } from '../api/hsp/port.js';
 import { IDENTITY } from '../api/thread/identity.js';
@@ -6,12 +6,12 @@ import { NetworkSupervisor } from '../api/thread/supervisor.js';
 import { Dispatcher } from '../controller/dispatcher.js';
 import { healthOf, logProblems } from '../controller/health.js';
 import type { LiveSettings } from '../controller/settings.js';
-import type { Coprocessor } from '../core/output.js';
+import type { HidOutput } from '../core/output.js';
 import { sensorHandlers, type SensorParts } from '../features/calibration/feature.js';
 import { liveHandlers } from '../features/controls/feature.js';
 import { responseHandlers } from '../features/controls/responses.js';
 import { pairingHandlers } from '../features/pairing/feature.js';
-import { PairingDesk } from '../features/pairing/pairing-mode.js';
+import { PairingMode } from '../features/pairing/pairing-mode.js';
 import { storedHandlers } from '../features/profiles/feature.js';
 import type { Profiles } from '../features/profiles/profiles.js';
 import type { Simulator } from '../features/simulator/simulator.js';
@@ -29,7 +29,7 @@ interface Parts extends SensorParts {
   storage: Storage;
   profiles: Profiles;
   sensor: Sensor;
-  coprocessor: Coprocessor;
+  output: HidOutput;
   settings: LiveSettings;
   simulator: Simulator | undefined;
   log: (line: string) => void;
@@ -43,11 +43,11 @@ export interface Services {
 }
 
 export async function startServices(parts: Parts): Promise<Services> {
-  const { options, bus, storage, controller, sensor, coprocessor, simulator, log } = parts;
+  const { options, bus, storage, controller, sensor, output, simulator, log } = parts;
   const dispatcher = new Dispatcher(options.debug ? bus : undefined);
   const access = new AccessSettings(storage, options, bus);
-  const desk = new PairingDesk(access.trusted, (waiting) => controller.setBlinking(waiting));
-  controller.claimsHold = () => desk.hold();
+  const pairingMode = new PairingMode(access.trusted, (waiting) => controller.setBlinking(waiting));
+  controller.claimsHold = () => pairingMode.hold();
   const program = new URL('./network-thread.js', import.meta.url);
   const network = new NetworkSupervisor({ ...parts, program, dispatcher, access, identity: storage.open(IDENTITY) });
   const steering = await startSteering({ ...parts, dispatcher }, simulator?.steering);
@@ -56,7 +56,7 @@ export async function startServices(parts: Parts): Promise<Services> {
       simulated: options.simulate,
       virtualFeather: options.simulate && !options.feather,
       sensor: { ...sensor.status(), kind: sensor.kind, counters: parts.pedals.engine.counters },
-      link: coprocessor.status(),
+      link: output.status(),
       storageProblems: storage.problems,
       steeringProblems: steering.problems,
       network: { restarts: network.restarts },
@@ -67,7 +67,7 @@ export async function startServices(parts: Parts): Promise<Services> {
     ...responseHandlers(parts.settings),
     ...storedHandlers(parts.profiles, parts.settings),
     ...sensorHandlers(parts),
-    ...pairingHandlers(desk, access),
+    ...pairingHandlers(pairingMode, access),
     ...unitHandlers({ ...parts, dispatcher, health, debug: options.debug }),
     ...updateHandlers,
     ...wifiHandlers(),

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isLoopback } from '../api/access/visitor.js';
-import { coprocessorFor, sensorFor } from '../app/hardware.js';
+import { outputFor, sensorFor } from '../app/hardware.js';
 import type { Options } from '../app/options.js';
 import { exchange } from '../appliance/updater/http.js';
 import { lanAddresses } from '../client/discover.js';
@@ -19,7 +19,7 @@ const INSTALLED_CONFIG = '/etc/holoseat/config.json';
 
 const USAGE = `Usage: holoseat doctor [options]
 
-Checks pins, sensor, link, firmware version and network, and says what to mend. It asks the gateway if one is
+Checks pins, sensor, link, firmware version and network, and says what to fix. It asks the gateway if one is
 running, and otherwise tries the hardware itself: pedal while it does. Give it the options you give serve.
 Without --config it reads ${INSTALLED_CONFIG}, where that exists.`;
 
@@ -40,22 +40,22 @@ async function askGateway(url: string, { host, port }: Options): Promise<Health>
 
 async function probeHardware(options: Options): Promise<Health> {
   const sensor = sensorFor(options);
-  const coprocessor = coprocessorFor(options);
+  const output = outputFor(options);
   const engine = new CadenceEngine({ kind: sensor.kind, ...options.sensor.initial });
-  coprocessor.start({ onStatus() {}, onButton() {} });
+  output.start({ onStatus() {}, onButton() {} });
   await sensor.start({ onSample: (sample) => engine.sample(sample), onStatus() {} });
   await sleep(PROBE_MS);
   const health = healthOf({
     simulated: false,
     virtualFeather: false,
     sensor: { ...sensor.status(), kind: sensor.kind, counters: engine.counters },
-    link: coprocessor.status(),
+    link: output.status(),
     storageProblems: [],
     steeringProblems: [],
     network: { restarts: 0 },
   });
   sensor.stop();
-  await coprocessor.stop();
+  await output.stop();
   return health;
 }
 
@@ -112,5 +112,5 @@ export async function run(args: string[]): Promise<void> {
   ];
   for (const [verdict, part, text] of findings) console.log(`${verdict.padEnd(5)}${part.padEnd(10)}${text}`);
   const failed = new Set(findings.filter(([verdict]) => verdict === 'FAIL').map(([, part]) => part));
-  if (failed.size > 0) throw new Error(`mend what is marked FAIL: ${[...failed].join(', ')}`);
+  if (failed.size > 0) throw new Error(`fix what is marked FAIL: ${[...failed].join(', ')}`);
 }

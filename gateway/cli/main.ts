@@ -11,6 +11,6 @@ void runProgram('holoseat', {
   serve: loaded('Run the gateway, or with --simulate the simulator', () => import('./serve.js')),
   replay: loaded('Run a recorded trace through the cadence engine', () => import('./replay.js')),
   discover: loaded('List the Holoseats on the LAN', () => import('./discover.js')),
-  doctor: loaded('Check the hardware and network, and say what to mend', () => import('./doctor.js')),
+  doctor: loaded('Check the hardware and network, and say what to fix', () => import('./doctor.js')),
   camera: loaded('Print what a Pixy2 camera sees', () => import('./camera.js')),
 });

@@ -2,7 +2,7 @@ import type { Events, GatewayEvent } from '../protocol/events.js';
 
 type Listener = (event: GatewayEvent) => void;
 
-/** Carries the controller's events to every carrier. */
+/** Carries the controller's events to every transport. */
 export class Bus {
   private readonly listeners = new Set<Listener>();
   private readonly latest = new Map<keyof Events, { event: GatewayEvent; json: string }>();

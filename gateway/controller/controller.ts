@@ -3,8 +3,8 @@ import type { Pedals } from '../core/actions/pedals.js';
 import { NOTHING_HELD, type Held } from '../core/actions/selector.js';
 import type { Motion, Sample } from '../core/cadence/types.js';
 import { chordState } from '../core/hid/chord.js';
-import { REST, type HidState } from '../core/hid/state.js';
-import type { ButtonEvent, Coprocessor, Led } from '../core/output.js';
+import { NEUTRAL, type HidState } from '../core/hid/state.js';
+import type { ButtonEvent, HidOutput, Led } from '../core/output.js';
 import { RideLog } from '../features/ride/feature.js';
 import type { SensorSettings } from '../protocol/commands/sensor.js';
 import type { Configuration } from '../protocol/configuration.js';
@@ -19,11 +19,11 @@ export type ExtraInput = (state: HidState, context: { motion: Motion; configurat
 interface Parts {
   pedals: Pedals;
   settings: LiveSettings;
-  coprocessor: Coprocessor;
+  output: HidOutput;
   bus: Bus;
 }
 
-/** Runs the pedals in real time, and keeps the coprocessor and the clients abreast of them. */
+/** Runs the pedals in real time, and keeps the output and the clients abreast of them. */
 export class Controller {
   readonly ride = new RideLog();
   /** Each in turn may add to, or reshape, what the pedals hold. */
@@ -40,7 +40,7 @@ export class Controller {
   constructor(private readonly parts: Parts) {}
 
   get state(): EnabledState {
-    const link = this.parts.coprocessor.status().state;
+    const link = this.parts.output.status().state;
     if (link === 'disconnected' || link === 'mismatch') return 'disconnected';
     return this.parts.settings.current.enabled ? 'enabled' : 'disabled';
   }
@@ -115,7 +115,7 @@ export class Controller {
     const { pedals, settings } = this.parts;
     if (!settings.withholding.active || pedals.configuration !== settings.current.configuration) return;
     const sinceEdgeMs = performance.now() - this.lastSampleMs;
-    const rider = { motion: pedals.motion, sinceEdgeMs, steering: this.withExtraInputs(REST) };
+    const rider = { motion: pedals.motion, sinceEdgeMs, steering: this.withExtraInputs(NEUTRAL) };
     settings.withholding.watch(rider, pedals.configuration);
   }
 
@@ -126,14 +126,14 @@ export class Controller {
 
   /** Sends the present state: to the PC first, since that is what the rider feels. Extra inputs call it on a change. */
   refresh(): void {
-    const { pedals, settings, coprocessor, bus } = this.parts;
+    const { pedals, settings, output, bus } = this.parts;
     const { enabled } = settings.current;
     this.watchRider();
     const { held } = this;
     const pedalled = chordState(held.device, held.actions, held.strength);
     const state = settings.withholding.steering ? pedalled : this.withExtraInputs(pedalled);
     const steady: Led = enabled ? 'on' : 'off';
-    coprocessor.set(enabled ? state : REST, this.blinking ? 'blink' : steady, pedals.engine.releaseDueMs);
+    output.set(enabled ? state : NEUTRAL, this.blinking ? 'blink' : steady, pedals.engine.releaseDueMs);
 
     this.alarm.set(pedals.deadlineMs);
     this.ride.record(performance.now(), pedals.motion.cadenceRpm);

@@ -20,7 +20,7 @@ export type Handlers = {
   [N in CommandName]?: (input: Checked<N>, caller: Caller) => Output<N> | Promise<Output<N>>;
 };
 
-/** The controller's one door: every carrier's requests are checked and run here. */
+/** The controller's one door: every transport's requests are checked and run here. */
 export class Dispatcher {
   private readonly handlers: Handlers = {};
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { canType, gainedAction, type Controls } from '../core/access/keys.js';
 import { authorizeChange, authorizeRiding, type Role } from '../core/access/rules.js';
-import type { ChoiceSettings } from '../core/actions/selector.js';
+import type { SelectorSettings } from '../core/actions/selector.js';
 import type { Configuration } from '../protocol/configuration.js';
 import { Withholding } from './withholding.js';
 
@@ -40,11 +40,11 @@ export class LiveSettings {
   private guestHasTyped = false;
   private readonly watched = new WeakSet<AbortSignal>();
 
-  constructor(private choice: ChoiceSettings) {
+  constructor(private choice: SelectorSettings) {
     this.base = fresh(choice.configuration);
   }
 
-  get current(): Readonly<ChoiceSettings> {
+  get current(): Readonly<SelectorSettings> {
     return this.choice;
   }
 
@@ -164,7 +164,7 @@ export class LiveSettings {
     this.change();
   }
 
-  private change(part: Partial<ChoiceSettings> = {}): void {
+  private change(part: Partial<SelectorSettings> = {}): void {
     this.choice = { ...this.choice, ...part, configuration: this.live.configuration };
     this.onChange();
   }

@@ -8,7 +8,7 @@ export type ButtonEvent = 'press' | 'hold';
 export interface LinkStatus {
   /** `none` is a gateway run without a Feather, `mismatch` a Feather that speaks another link version. */
   state: 'connected' | 'disconnected' | 'mismatch' | 'none';
-  /** One sentence with the cause and the mend, while the state is `disconnected` or `mismatch`. */
+  /** One sentence with the cause and the fix, while the state is `disconnected` or `mismatch`. */
   problem?: string;
   firmwareVersion?: string;
   linkVersion: { gateway: number; feather?: number };
@@ -23,16 +23,16 @@ export interface LinkStatus {
   };
 }
 
-export interface CoprocessorListener {
+export interface OutputListener {
   /** The state, problem, versions or USB state changed. Counters alone do not call this. */
   onStatus(): void;
   onButton(event: ButtonEvent): void;
 }
 
 /** What turns a HID state into USB reports: the Feather behind its link, or nothing. */
-export interface Coprocessor {
+export interface HidOutput {
   /** Returns at once and never throws; trouble shows in `status`. */
-  start(listener: CoprocessorListener): void;
+  start(listener: OutputListener): void;
   /**
    * The whole wanted state. It stands, across reconnections, until the next call.
    * `releaseDueMs` is when, on the monotonic clock, the pedals let go unless another edge comes.

@@ -1,9 +1,9 @@
-import type { Coprocessor, LinkStatus } from '../core/output.js';
+import type { HidOutput, LinkStatus } from '../core/output.js';
 import { LINK_VERSION } from './feather/messages.js';
 import { zeroCounters } from './feather/status.js';
 
 /** `--feather none`: games get cadence over the network, and the PC gets no keys. */
-export class NoCoprocessor implements Coprocessor {
+export class NoOutput implements HidOutput {
   start(): void {}
 
   set(): void {}

@@ -9,7 +9,7 @@ const PROGRAM_NAME_BYTES = 33;
 const BUSY_PAUSE_MS = 5;
 
 /** Sees a request through the camera's passing states: starting, between frames, or running another program. */
-export class Session {
+export class Connection {
   constructor(
     private readonly channel: Channel,
     private readonly busyMs: number,

@@ -25,7 +25,7 @@ export interface Refusal {
   retryAfterS?: number;
 }
 
-/** An expected failure. Its message is one line that names the cause and, where there is one, the mend. */
+/** An expected failure. Its message is one line that names the cause and, where there is one, the fix. */
 export class HoloseatError extends Error {
   override readonly name = 'HoloseatError';
 

@@ -2,7 +2,7 @@ import type { Sample, SensorKind } from '../core/cadence/types.js';
 
 export interface SensorStatus {
   state: 'ok' | 'starting' | 'failed';
-  /** The cause and the mend, while the state is `failed`. */
+  /** The cause and the fix, while the state is `failed`. */
   problem?: string;
 }
 

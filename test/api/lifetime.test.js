@@ -1,4 +1,4 @@
-// The network's carriers and the main thread's side of them in one process, with a handler that uses its connection.
+// The network's transports and the main thread's side of them in one process, with a handler that uses its connection.
 import { EventEmitter } from 'node:events';
 import { mock } from 'node:test';
 import io2 from 'socket.io-client-2';
@@ -55,10 +55,10 @@ async function signalOf(client) {
   return signals.at(-1);
 }
 
-const CARRIERS = { '/ws': (t) => wsClient(t, url) };
+const TRANSPORTS = { '/ws': (t) => wsClient(t, url) };
 for (const [version, io] of Object.entries({ 2: io2, 3: io3, 4: undefined })) {
   for (const transport of ['websocket', 'polling']) {
-    CARRIERS[`Socket.io ${version} by ${transport}`] = (t) => socketIoClient(t, url, { transports: [transport] }, io);
+    TRANSPORTS[`Socket.io ${version} by ${transport}`] = (t) => socketIoClient(t, url, { transports: [transport] }, io);
   }
 }
 
@@ -69,7 +69,7 @@ function freeze({ socket }) {
   return () => (transport?.ws ?? socket)._socket?.resume();
 }
 
-for (const [name, connect] of Object.entries(CARRIERS)) {
+for (const [name, connect] of Object.entries(TRANSPORTS)) {
   t.test(name, async (t) => {
     const [leaving, dying, resting] = [connect(t), connect(t), connect(t)];
     for (const client of [leaving, dying, resting]) await client.greeted();

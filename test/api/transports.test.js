@@ -13,7 +13,7 @@ const gateway = await startSimulator(t, ['--hsp-port', hspPath, '--debug'], { no
 const hsp = await hspClient(t, hspPath);
 await hsp.ready();
 
-t.test('a change through any carrier appears on all the others', async (t) => {
+t.test('a change through any transport appears on all the others', async (t) => {
   const listeners = {
     'Socket.io': socketIoClient(t, gateway.url),
     '/ws': wsClient(t, gateway.url),

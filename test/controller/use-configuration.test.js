@@ -14,7 +14,7 @@ const withUnit = (title, body) =>
     await unit.stop();
   });
 
-t.test('on both socket carriers, the keys come back when the game dies', async (t) => {
+t.test('on both socket transports, the keys come back when the game dies', async (t) => {
   const gateway = await startSimulator(t);
   await gateway.pedal(60);
   for (const connect of [wsClient, socketIoClient]) {

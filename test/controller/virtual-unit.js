@@ -57,14 +57,14 @@ async function startUnit(time, { reachRealPc = true } = {}) {
   const sensor = { kind: 'tle4966', pulsesPerTurn: PULSES_PER_TURN, invertDirection: false };
   const pedals = new Pedals(sensor, settings.current);
   const received = [[]];
-  const coprocessor = {
+  const output = {
     status: () => ({ state: 'connected' }),
     set(state) {
       const pressed = pressedIn(state);
       if (String(pressed) !== String(received.at(-1))) received.push(pressed);
     },
   };
-  const controller = new Controller({ pedals, settings, coprocessor, bus });
+  const controller = new Controller({ pedals, settings, output, bus });
   const parts = { bus, dispatcher, storage, settings, pedals, controller, options: {} };
   controller.start();
   await simulator.rider.start({ onSample: (sample) => controller.sample(sample) });

@@ -1,5 +1,5 @@
 // The Enable button and the LED of the shipped firmware, in emulated time.
-import { REST } from '#gateway/core/hid/state.js';
+import { NEUTRAL } from '#gateway/core/hid/state.js';
 import t from '../support/tap.js';
 import { stepped } from './stepped.js';
 
@@ -13,7 +13,7 @@ async function bounceTo(feather, down, thenMs) {
 
 t.test('a bouncing press counts once, on release, and a glitch not at all', async (t) => {
   const { feather, status, send } = await stepped(t);
-  await send(REST);
+  await send(NEUTRAL);
   await feather.pressButton(10);
   await bounceTo(feather, true, 2900);
   t.strictSame(eventsIn(status()), []);
@@ -23,7 +23,7 @@ t.test('a bouncing press counts once, on release, and a glitch not at all', asyn
 
 t.test('a hold comes at 3 s, once, and no press follows', async (t) => {
   const { feather, status, send } = await stepped(t);
-  await send(REST);
+  await send(NEUTRAL);
   await bounceTo(feather, true, 2980);
   t.strictSame(eventsIn(status()), []);
   await feather.run(40);
@@ -47,11 +47,11 @@ t.test('the LED is off, lit or blinking, and goes out 2 s after the gateway', as
   t.equal(feather.led, false);
   let changes = 0;
   feather.on('led', () => changes++);
-  await hold(REST, 1000, 'blink');
+  await hold(NEUTRAL, 1000, 'blink');
   t.ok(changes >= 7 && changes <= 9, `${changes} changes in a second`);
-  await send(REST, { led: 'off' });
+  await send(NEUTRAL, { led: 'off' });
   t.equal(feather.led, false);
-  await send(REST, { led: 'on', ms: 1990 });
+  await send(NEUTRAL, { led: 'on', ms: 1990 });
   t.equal(feather.led, true);
   await feather.run(20);
   t.equal(feather.led, false);

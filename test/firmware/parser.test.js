@@ -1,7 +1,7 @@
 // The firmware's own C, on this machine under AddressSanitizer and UndefinedBehaviorSanitizer.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { isDeepStrictEqual } from 'node:util';
-import { REST } from '#gateway/core/hid/state.js';
+import { NEUTRAL } from '#gateway/core/hid/state.js';
 import { frame } from '#gateway/outputs/feather/framing.js';
 import { decodeStatus, encodeState } from '#gateway/outputs/feather/messages.js';
 import { damaged, messagesIn, randomState, VECTORS, W } from '../outputs/feather/frames.js';
@@ -25,14 +25,14 @@ t.test('it holds the shared conversation', async (t) => {
   const replies = converse(VECTORS);
   VECTORS.forEach(({ why, sent, answer, answerHex }, i) => {
     t.equal(replies[i].answerHex, answerHex, why);
-    t.strictSame(replies[i].state, answer.refused ? (replies[i - 1]?.state ?? REST) : sent.state, why);
+    t.strictSame(replies[i].state, answer.refused ? (replies[i - 1]?.state ?? NEUTRAL) : sent.state, why);
   });
 });
 
 t.test('junk, flipped bits, half frames, CRC collisions and replays change nothing', async (t) => {
   const random = seeded('c parser');
   const past = [];
-  let state = REST;
+  let state = NEUTRAL;
   const steps = Array.from({ length: 8000 }, (_, nowMs) => {
     const sent = { sequence: nowMs & 0xff, session: 1, ticket: nowMs & ~31, led: 'on', state: randomState(random) };
     const message = encodeState(sent);
@@ -55,7 +55,7 @@ t.test('junk, flipped bits, half frames, CRC collisions and replays change nothi
 t.test('a frame of another link version is answered with ours, and presses nothing', async (t) => {
   const message = encodeState({ sequence: 1, session: 1, ticket: 0, led: 'on', state: W }).fill(2, 0, 1);
   const [{ state, answerHex }] = converse([{ nowMs: 5, sentHex: frame(message).toString('hex') }]);
-  t.strictSame(state, REST);
+  t.strictSame(state, NEUTRAL);
   t.fits(decodeStatus(messagesIn(Buffer.from(answerHex, 'hex'))[0]), { linkVersion: 1, refused: true });
 });
 

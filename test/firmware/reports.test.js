@@ -1,5 +1,5 @@
 // What the PC sees of the shipped firmware, in emulated time.
-import { DPAD, REST } from '#gateway/core/hid/state.js';
+import { DPAD, NEUTRAL } from '#gateway/core/hid/state.js';
 import { frame } from '#gateway/outputs/feather/framing.js';
 import { damaged, randomState, S, W } from '../outputs/feather/frames.js';
 import { KEY } from '../rig/pc.js';
@@ -14,7 +14,7 @@ const EVERYTHING = {
   mouseX: 500,
   padButtons: 1,
   dpad: DPAD.up,
-  axes: { ...REST.axes, y: -32767 },
+  axes: { ...NEUTRAL.axes, y: -32767 },
 };
 const bitsOf = (bits, first) => [...Array(16).keys()].filter((bit) => (bits >> bit) & 1).map((bit) => bit + first);
 
@@ -32,7 +32,7 @@ t.test('a key is reported once, at the poll after its frame, and the other devic
   const sentMs = feather.emulatedMs;
   await hold(W, 1000);
   await hold({ ...W, modifiers: 2 }, 100);
-  await hold(REST, 100);
+  await hold(NEUTRAL, 100);
   const reports = news();
   t.strictSame(
     reports.map(({ keys }) => keys),
@@ -72,7 +72,7 @@ t.test('the d-pad is a hat, on which opposites cancel', async (t) => {
   const { up, down, left, right } = DPAD;
   const hats = [];
   for (const dpad of [up, up | right, right, down | right, down, down | left, left, up | left, up | down, 15 - left]) {
-    await send({ ...REST, dpad });
+    await send({ ...NEUTRAL, dpad });
     hats.push(pc.joypad.hat);
   }
   t.strictSame(hats, [0, 1, 2, 3, 4, 5, 6, 7, null, 2]);
@@ -80,8 +80,8 @@ t.test('the d-pad is a hat, on which opposites cancel', async (t) => {
 
 t.test('mouse speed becomes motion, from a crawl to the limit', async (t) => {
   const { pc, hold } = await stepped(t);
-  await hold({ ...REST, mouseX: 7, mouseY: -32767 }, 1100);
-  await hold(REST, 100);
+  await hold({ ...NEUTRAL, mouseX: 7, mouseY: -32767 }, 1100);
+  await hold(NEUTRAL, 100);
   t.equal(pc.mouse.x, 7);
   t.ok(Math.abs(pc.mouse.y / (-32767 * 1.1) - 1) < 0.01, `moved ${pc.mouse.y}`);
 });
@@ -125,7 +125,7 @@ t.test('a wire full of junk and replays neither presses a key nor keeps one down
 
 t.test('frames that lay in a buffer press nothing', async (t) => {
   const { feather, status, message, send, news } = await stepped(t);
-  await send(REST);
+  await send(NEUTRAL);
   news();
   const backlog = Buffer.concat([W, S, W].map((state) => frame(message(state))));
   await Promise.all([feather.run(1600), feather.sendToFeather(backlog), feather.run(20)]);

@@ -1,5 +1,5 @@
 // The shipped firmware with a PC that sleeps, stops polling, resets the bus or wants the bootloader.
-import { REST } from '#gateway/core/hid/state.js';
+import { NEUTRAL } from '#gateway/core/hid/state.js';
 import { S, W } from '../outputs/feather/frames.js';
 import { KEY } from '../rig/pc.js';
 import t from '../support/tap.js';
@@ -22,11 +22,11 @@ t.test('a key let go while the PC sleeps is released when it wakes, and pedallin
   await hold(W, 100);
   await feather.setSuspended(true);
   await hold(S, 200);
-  await hold(REST, 200);
+  await hold(NEUTRAL, 200);
   t.strictSame([status().usb, pc.keys], ['suspended', [KEY.w]]);
   news();
   await feather.setSuspended(false);
-  await hold(REST, 100);
+  await hold(NEUTRAL, 100);
   t.strictSame([status().usb, keysIn(news())], ['configured', [[]]]);
 });
 
@@ -65,7 +65,7 @@ t.test('a PC that is not polling blocks nothing, and later gets no stale key or 
     answered.push(status().sequence === round);
   }
   t.notOk(answered.includes(false), 'every frame is answered within 10 ms');
-  await hold({ ...REST, mouseX: 10_000 }, 100);
+  await hold({ ...NEUTRAL, mouseX: 10_000 }, 100);
   await feather.setPolling(true);
   await feather.run(10);
   t.strictSame([keysIn(news()), restarts], [[[]], []]);
@@ -111,7 +111,7 @@ t.test('GET_IDLE gives the rate that SET_IDLE set, and reports repeat at that ra
   t.strictSame(await allIdleMs(), [100, 0, 0]);
   t.strictSame([await setIdle(9, 100), await idleMs(9)], [undefined, NaN], 'an unknown report stalls');
 
-  await hold(REST, 400);
+  await hold(NEUTRAL, 400);
   news();
   await hold(W, 450);
   t.strictSame(

@@ -31,7 +31,7 @@ t.test('prints what a camera on a pty sees', async (t) => {
   );
 });
 
-t.test('a failure is one line with the mend', async (t) => {
+t.test('a failure is one line with the fix', async (t) => {
   const { path } = await onPty(t, fakePort(() => undefined).open);
   const failures = [
     [['version', '--port', path], /does not answer; check its power/],

@@ -3,7 +3,7 @@ import { io } from 'socket.io-client';
 import WebSocket from 'ws';
 import { until } from './until.js';
 
-/** What one client of any carrier has heard, as `[name, data]` pairs. */
+/** What one client of any transport has heard, as `[name, data]` pairs. */
 export class Heard {
   all = [];
   /** Waits for a `[name, data]` that passes `test` and has not been taken yet, and takes it. */

@@ -13,7 +13,7 @@ export interface AccessPolicy {
   welcomesLocalPages: boolean;
 }
 
-/** Where every network carrier asks whether a request may go on. */
+/** Where every network transport asks whether a request may go on. */
 export class Gate {
   private readonly reads = new RateLimit({ burst: 300, perSecond: 100 });
   private readonly changes = new RateLimit({ burst: 40, perSecond: 10 });

@@ -1,5 +1,5 @@
 import type { GatewayEvent } from '../../protocol/events.js';
-import { Session, tooLarge, type Run } from '../sessions/client-session.js';
+import { ClientSession, tooLarge, type Run } from '../sessions/client-session.js';
 import { Outbox } from '../sessions/outbox.js';
 import { isLegacyCommand, LegacyProtocol } from './legacy.js';
 import { LineReader, TOO_LONG } from './lines.js';
@@ -13,7 +13,7 @@ const OWN_REFUSAL = /^ERROR |^\{"event_name":"message"/;
 export class Conversation {
   private readonly reader = new LineReader();
   private readonly outbox: Outbox;
-  private readonly session: Session;
+  private readonly session: ClientSession;
   private readonly legacy: LegacyProtocol;
   private speaksJson = false;
   private unsentBytes = 0;
@@ -25,7 +25,7 @@ export class Conversation {
   ) {
     const congested = (): boolean => this.unsentBytes > MAX_UNSENT_BYTES;
     this.outbox = new Outbox({ write: (message) => this.writeLine(JSON.stringify(message)), congested });
-    this.session = new Session(run, (message) => this.outbox.send(message));
+    this.session = new ClientSession(run, (message) => this.outbox.send(message));
     this.legacy = new LegacyProtocol(run, (line) => {
       if (!congested()) this.writeLine(line);
     });

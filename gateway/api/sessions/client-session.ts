@@ -14,7 +14,7 @@ export const tooLarge = (): HoloseatError => new HoloseatError('too_large', 'the
 const SILENT: readonly CommandName[] = ['set_enabled', 'set_configuration'];
 
 /** One client's conversation in private-layer messages, whatever carries them. */
-export class Session {
+export class ClientSession {
   private topics: readonly Topic[] = [];
 
   /** `id` stands in for the `client_id` of messages that bring none. */

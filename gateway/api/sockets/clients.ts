@@ -5,7 +5,7 @@ import type { GatewayEvent } from '../../protocol/events.js';
 import { MAX_MESSAGE_BYTES } from '../../protocol/message.js';
 import type { Gate } from '../access/gate.js';
 import type { Visitor } from '../access/visitor.js';
-import { Session, type Run } from '../sessions/client-session.js';
+import { ClientSession, type Run } from '../sessions/client-session.js';
 import { Outbox, type Acknowledge, type Wire } from '../sessions/outbox.js';
 import type { RemoteController } from '../thread/remote.js';
 
@@ -30,7 +30,7 @@ export interface Peer extends Wire {
   terminate(): void;
 }
 
-/** What a carrier tells about one of its clients. */
+/** What a transport tells about one of its clients. */
 export interface Connection {
   receive(message: unknown, acknowledge?: Acknowledge): void;
   /** The peer gave some other sign of life. */
@@ -40,7 +40,7 @@ export interface Connection {
 }
 
 interface Client {
-  session: Session;
+  session: ClientSession;
   greeted: boolean;
   unansweredProbes: number;
   prober?: NodeJS.Timeout;
@@ -72,7 +72,7 @@ export class Clients {
       const result = this.controller.run(name, data, role, (how) => pending.add((withdraw = how)), peer.id);
       return result.finally(() => pending.delete(withdraw));
     };
-    const session = new Session(run, (message) => outbox.send(message), peer.id);
+    const session = new ClientSession(run, (message) => outbox.send(message), peer.id);
     const client: Client = { session, greeted: false, unansweredProbes: 0, pending };
     // Handshakes that were admitted together may have filled the last place.
     const refusal = this.noRoomFor(this.gate.roleOf(peer.visitor));
@@ -131,8 +131,8 @@ export class Clients {
   private noRoomFor(role: Role): HoloseatError | undefined {
     const limit = MAX_CLIENTS + (role === 'trusted' ? KEPT_FOR_TRUSTED : 0);
     if (this.all.size < limit) return undefined;
-    const mend = role === 'trusted' ? 'close one first' : 'close one first, or pair';
-    return new HoloseatError('unavailable', `the limit of ${limit} clients is reached; ${mend}`);
+    const fix = role === 'trusted' ? 'close one first' : 'close one first, or pair';
+    return new HoloseatError('unavailable', `the limit of ${limit} clients is reached; ${fix}`);
   }
 
   private remove(peer: Peer): void {
@@ -144,7 +144,7 @@ export class Clients {
     this.controller.tell({ kind: 'closed', connectionId: peer.id });
   }
 
-  private dismiss(peer: Peer, session: Session, refusal: unknown): void {
+  private dismiss(peer: Peer, session: ClientSession, refusal: unknown): void {
     this.remove(peer);
     session.refuse(refusal);
     peer.close();

@@ -29,9 +29,9 @@ export function generateKeys(folder: string): string {
 }
 
 function readKeys(path: string, half: 'PUBLIC' | 'PRIVATE', parse: (pem: string) => KeyObject): KeyObject[] {
-  const mend = `give the ${half === 'PUBLIC' ? 'release.pub' : 'release.key'} made by "scripts/release keygen"`;
+  const fix = `give the ${half === 'PUBLIC' ? 'release.pub' : 'release.key'} made by "scripts/release keygen"`;
   const text = readTextIfAny(path);
-  if (text === undefined) throw new HoloseatError('invalid', `there is no key file ${path}; ${mend}`);
+  if (text === undefined) throw new HoloseatError('invalid', `there is no key file ${path}; ${fix}`);
   try {
     const blocks = text.match(new RegExp(`-----BEGIN ${half} KEY-----[^-]+-----END ${half} KEY-----`, 'g')) ?? [];
     const keys = blocks.map((block) => parse(block.replace(/\s*\n\s*/g, '\n')));
@@ -39,7 +39,7 @@ function readKeys(path: string, half: 'PUBLIC' | 'PRIVATE', parse: (pem: string)
   } catch {
     // OpenSSL's own words would not help; the refusal below says what is wanted.
   }
-  throw new HoloseatError('invalid', `${path} is not an Ed25519 ${half.toLowerCase()} key; ${mend}`);
+  throw new HoloseatError('invalid', `${path} is not an Ed25519 ${half.toLowerCase()} key; ${fix}`);
 }
 
 /** The file may hold several keys, so that one can be replaced without stranding a board. */

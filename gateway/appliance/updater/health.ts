@@ -13,7 +13,7 @@ export type Health = z.infer<typeof Health>;
 const faultCount = ({ problems, link }: Health): number => problems.length - Number(link?.usb === 'suspended');
 
 /** Why a release is less healthy than the one before it was, if it is. Undefined health means no answer. */
-export function shortfall(now: Health | undefined, before: Health | undefined): string | undefined {
+export function regressionOf(now: Health | undefined, before: Health | undefined): string | undefined {
   if (!now) return 'it did not answer';
   if (!before) return undefined;
   const fresh = now.problems.filter((problem) => !before.problems.includes(problem));

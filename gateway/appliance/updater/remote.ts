@@ -42,8 +42,8 @@ export class RemoteUpdater {
   cancel(): Promise<UpdateOutcome> {
     return this.call(UpdateOutcome, { method: 'POST', path: '/api/update/cancel' }).catch((error: unknown) => {
       if (!(error instanceof HoloseatError && error.code === 'not_found')) throw error;
-      const mend = 'to drop a waiting update, switch the Holoseat off and on';
-      throw new HoloseatError('unsupported', `this board's software is too old to cancel; ${mend}`);
+      const fix = 'to drop a waiting update, switch the Holoseat off and on';
+      throw new HoloseatError('unsupported', `this board's software is too old to cancel; ${fix}`);
     });
   }
 

@@ -44,8 +44,8 @@ export async function withSource<T>(
     } catch (error) {
       // A URL may carry a password or a token, which the journal should not.
       const shown = isUrl ? where.replace(/(?<=\/\/)[^/]*@|\?.*/g, '') : where;
-      const mend = isUrl ? 'check the address and the network' : "give a bundle's path or http(s) address";
-      throw new HoloseatError('invalid', `cannot read ${shown}: ${causeOf(error)}; ${mend}`);
+      const fix = isUrl ? 'check the address and the network' : "give a bundle's path or http(s) address";
+      throw new HoloseatError('invalid', `cannot read ${shown}: ${causeOf(error)}; ${fix}`);
     }
   }
   try {

@@ -22,8 +22,8 @@ export type Accepted = (release: Release) => void;
 
 export function checkInstalled(layout: Layout): void {
   if (isPresent(layout, FACTORY)) return;
-  const mend = 'run this on the board, or reach the board with "push HOST FILE" or --host HOST';
-  throw new HoloseatError('unsupported', `Holoseat is not installed here (no ${layout.factory}); ${mend}`);
+  const fix = 'run this on the board, or reach the board with "push HOST FILE" or --host HOST';
+  throw new HoloseatError('unsupported', `Holoseat is not installed here (no ${layout.factory}); ${fix}`);
 }
 
 function prepareStore(layout: Layout): void {
@@ -78,8 +78,8 @@ export function install(
     if (isCurrent) {
       // The feed fetches the whole bundle only if the launcher had to pass over the release.
       const worthComparing = !may.unattended || readRunning(layout)?.id !== id;
-      const mended = worthComparing && (await addRelease(layout, bundle));
-      if (!mended) throw new HoloseatError('conflict', `${id} is already installed`);
+      const repaired = worthComparing && (await addRelease(layout, bundle));
+      if (!repaired) throw new HoloseatError('conflict', `${id} is already installed`);
     } else {
       admit(bundle.release, describe(layout, current), state, may);
       await addRelease(layout, bundle);

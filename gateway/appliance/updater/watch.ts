@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import * as z from 'zod/mini';
 import { localCallTo } from '../../platform/local-call.js';
-import { Health, shortfall } from './health.js';
+import { Health, regressionOf } from './health.js';
 import { exchange } from './http.js';
 import type { Layout } from './layout.js';
 import { readRunning } from './running.js';
@@ -75,7 +75,7 @@ export class GatewayWatch {
       if (running?.id === id) {
         firstPid ??= running.pid;
         if (running.failures > 0 || running.pid !== firstPid) return 'it crashed';
-        fault = shortfall(await this.health(), before);
+        fault = regressionOf(await this.health(), before);
       }
       if (fault && nowS() > endS) return fault;
       healthySinceS = fault ? undefined : (healthySinceS ?? nowS());

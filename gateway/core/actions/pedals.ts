@@ -2,17 +2,17 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Configuration } from '../../protocol/configuration.js';
 import { CadenceEngine } from '../cadence/engine.js';
 import type { EngineSettings, Motion, Sample } from '../cadence/types.js';
-import { Chooser, type ChoiceSettings, type Held } from './selector.js';
+import { Selector, type SelectorSettings, type Held } from './selector.js';
 
 /** Pin levels in, held actions out. Pure, so live input, replay and the simulator behave alike. */
 export class Pedals {
   engine: CadenceEngine;
-  private readonly chooser = new Chooser();
+  private readonly selector = new Selector();
   private lastSample: Sample | undefined;
 
   constructor(
     public sensor: EngineSettings,
-    private choice: ChoiceSettings,
+    private choice: SelectorSettings,
   ) {
     this.engine = new CadenceEngine(sensor);
   }
@@ -22,17 +22,17 @@ export class Pedals {
   }
 
   get held(): Held {
-    return this.chooser.held;
+    return this.selector.held;
   }
 
   /** The configuration that `held` comes from. */
   get configuration(): Configuration {
-    return this.chooser.configuration ?? this.choice.configuration;
+    return this.selector.configuration ?? this.choice.configuration;
   }
 
   /** When `advance` is next needed; undefined once all is at rest. */
   get deadlineMs(): number | undefined {
-    const soonest = Math.min(this.engine.deadlineMs ?? Infinity, this.chooser.deadlineMs ?? Infinity);
+    const soonest = Math.min(this.engine.deadlineMs ?? Infinity, this.selector.deadlineMs ?? Infinity);
     return soonest === Infinity ? undefined : soonest;
   }
 
@@ -47,7 +47,7 @@ export class Pedals {
     this.choose(nowMs);
   }
 
-  setChoice(nowMs: number, choice: ChoiceSettings): void {
+  setChoice(nowMs: number, choice: SelectorSettings): void {
     this.choice = choice;
     this.choose(nowMs);
   }
@@ -62,6 +62,6 @@ export class Pedals {
   }
 
   private choose(nowMs: number): void {
-    this.chooser.update(nowMs, this.engine.motion, this.choice);
+    this.selector.update(nowMs, this.engine.motion, this.choice);
   }
 }

@@ -5,7 +5,7 @@ import type { Motion } from '../cadence/types.js';
 const HYSTERESIS_RPM = 5;
 const STEP_MS = 50;
 
-export interface ChoiceSettings {
+export interface SelectorSettings {
   configuration: Configuration;
   stepsize: number;
   enabled: boolean;
@@ -36,7 +36,7 @@ const covers = (a: Held, b: Held): boolean =>
   b.actions.every((action) => a.device === b.device && a.actions.includes(action));
 
 /** Chooses what to hold for the legs' motion. Pure: time comes in as an argument. */
-export class Chooser {
+export class Selector {
   held = NOTHING_HELD;
   /** When to call `update` again, if a release is waiting for the shortest press to pass. */
   deadlineMs: number | undefined;
@@ -46,7 +46,7 @@ export class Chooser {
   private trigger: number | undefined;
   private pressedMs = -Infinity;
 
-  update(nowMs: number, motion: Motion, { configuration, stepsize, enabled }: ChoiceSettings): void {
+  update(nowMs: number, motion: Motion, { configuration, stepsize, enabled }: SelectorSettings): void {
     const reversed = motion.direction * this.direction < 0;
     const rpm = Math.abs(motion.cadenceRpm);
     const side = motion.direction < 0 ? configuration.reverse : configuration.forward;

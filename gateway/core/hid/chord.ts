@@ -1,6 +1,6 @@
 import { actionOf, type Action, type Device, type Way } from '../../protocol/actions.js';
 import { FIRST_MODIFIER } from '../../protocol/keys.js';
-import { AXIS_MAX, DPAD, mergeStates, REST, type HidState } from './state.js';
+import { AXIS_MAX, DPAD, mergeStates, NEUTRAL, type HidState } from './state.js';
 
 export const FULL_MOUSE_COUNTS_PER_S = 600;
 
@@ -23,7 +23,7 @@ function effectOf(action: Action, strength: number): Partial<HidState> {
     case 'dpad':
       return { dpad: DPAD[action.way] };
     case 'stick':
-      return { axes: { ...REST.axes, ...along(action.way, AXIS_MAX * strength) } };
+      return { axes: { ...NEUTRAL.axes, ...along(action.way, AXIS_MAX * strength) } };
     case 'move': {
       const { x, y } = along(action.way, FULL_MOUSE_COUNTS_PER_S * strength);
       return { mouseX: x, mouseY: y };
@@ -36,6 +36,6 @@ export const chordState = (device: Device, names: readonly string[], strength = 
   mergeStates(
     names.map((name) => {
       const action = actionOf(device, name);
-      return action ? { ...REST, ...effectOf(action, strength) } : REST;
+      return action ? { ...NEUTRAL, ...effectOf(action, strength) } : NEUTRAL;
     }),
   );

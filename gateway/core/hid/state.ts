@@ -27,7 +27,7 @@ export interface HidState {
   readonly axes: Readonly<Record<Axis, number>>;
 }
 
-export const REST: HidState = {
+export const NEUTRAL: HidState = {
   modifiers: 0,
   keys: [],
   mouseButtons: 0,
@@ -60,7 +60,7 @@ export function mergeStates(states: readonly HidState[]): HidState {
         states.reduce((total, state) => total + pick(state), 0),
       ),
     );
-  const axes = { ...REST.axes };
+  const axes = { ...NEUTRAL.axes };
   for (const axis of AXES) axes[axis] = sum((state) => state.axes[axis]);
   return {
     modifiers: bits((state) => state.modifiers),

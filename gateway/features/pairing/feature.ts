@@ -2,9 +2,9 @@ import type { AccessSettings } from '../../api/access/settings.js';
 import type { Caller, Handlers } from '../../controller/dispatcher.js';
 import type { Output } from '../../protocol/commands/index.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import type { Pairing, PairingDesk } from './pairing-mode.js';
+import type { Pairing, PairingMode } from './pairing-mode.js';
 
-export function pairingHandlers(desk: PairingDesk, access: AccessSettings): Handlers {
+export function pairingHandlers(pairingMode: PairingMode, access: AccessSettings): Handlers {
   const { trusted, guests } = access;
   const accessOf = ({ role }: Caller): Output<'get_access'> => ({
     role,
@@ -24,8 +24,8 @@ export function pairingHandlers(desk: PairingDesk, access: AccessSettings): Hand
       return accessOf(caller);
     },
     async pair({ name, role }, { request }) {
-      if (role !== 'guest') return desk.request(name, request?.signal);
-      return { ...(await desk.request(name, request?.signal, guests)), role };
+      if (role !== 'guest') return pairingMode.request(name, request?.signal);
+      return { ...(await pairingMode.request(name, request?.signal, guests)), role };
     },
     get_pairings: list,
     async delete_pairings({ id, name }) {

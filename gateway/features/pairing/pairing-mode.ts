@@ -11,7 +11,7 @@ export type Pairing = z.output<typeof pairingSchema>;
 export const PAIRINGS: StoreKind<Pairing[]> = { name: 'pairings', schema: z.array(pairingSchema), initial: [] };
 
 /** Gives a token to the one caller who is waiting when the Enable button is held. */
-export class PairingDesk {
+export class PairingMode {
   private waiting: ((refusal?: HoloseatError) => void) | undefined;
   private closedUntilMs = -Infinity;
 
@@ -46,7 +46,7 @@ export class PairingDesk {
   private waitForHold(signal?: AbortSignal): Promise<void> {
     if (this.waiting || this.closed) {
       // The button cannot say which caller the rider means. Any refused request may be the rider's, whose hold may
-      // still come, so each one closes the desk for as long as it would have waited.
+      // still come, so each one closes pairing for as long as it would have waited.
       this.closedUntilMs = performance.now() + WAIT_MS;
       const clash = new HoloseatError(
         'conflict',

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import type { ChoiceSettings } from '../../core/actions/selector.js';
+import type { SelectorSettings } from '../../core/actions/selector.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import type { Store, StoreKind } from '../../platform/storage/store.js';
 import { defaultsSchema, type Defaults, type Profile } from '../../protocol/commands/stored.js';
@@ -34,7 +34,7 @@ export class Profiles {
   }
 
   /** What the defaults amount to. Their keys stand in when their profile has been lost. */
-  get startingSettings(): ChoiceSettings {
+  get startingSettings(): SelectorSettings {
     const { enabled, stepsize, forward, reverse, profile } = this.defaults;
     const name = forward === FACTORY_DEFAULTS.forward && reverse === FACTORY_DEFAULTS.reverse ? WASD.name : 'defaults';
     const keys = { name, forward: holding('keyboard', forward), reverse: holding('keyboard', reverse) };

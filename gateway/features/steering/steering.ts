@@ -1,5 +1,5 @@
 import type { ExtraInput } from '../../controller/controller.js';
-import { REST } from '../../core/hid/state.js';
+import { NEUTRAL } from '../../core/hid/state.js';
 import type { OpenPort } from '../../platform/serial/port.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import type { SteeringChange, SteeringReport, SteeringSettings } from '../../protocol/steering.js';
@@ -39,7 +39,7 @@ export class Steering {
   };
 
   report(): SteeringReport {
-    const joypad = this.joypad.input?.status() ?? { state: 'off', pressed: [], axes: REST.axes };
+    const joypad = this.joypad.input?.status() ?? { state: 'off', pressed: [], axes: NEUTRAL.axes };
     const camera = this.lean.input?.status() ?? { state: 'off', lean: 0 };
     return { ...this.settings, status: { joypad, camera } };
   }

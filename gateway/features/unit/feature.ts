@@ -1,9 +1,9 @@
-import { Session } from '../../api/sessions/client-session.js';
+import { ClientSession } from '../../api/sessions/client-session.js';
 import type { Bus } from '../../controller/bus.js';
 import type { Dispatcher, Handlers } from '../../controller/dispatcher.js';
 import type { LiveSettings } from '../../controller/settings.js';
 import { authorize } from '../../core/access/rules.js';
-import type { Coprocessor } from '../../core/output.js';
+import type { HidOutput } from '../../core/output.js';
 import type { Health } from '../../protocol/commands/unit.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import type { Message } from '../../protocol/message.js';
@@ -12,16 +12,16 @@ import { DEVICE_NAME, HARDWARE_VERSION, HSP_VERSION, SOFTWARE_VERSION } from '..
 interface Parts {
   bus: Bus;
   dispatcher: Dispatcher;
-  coprocessor: Coprocessor;
+  output: HidOutput;
   settings: LiveSettings;
   health: () => Health;
   debug: boolean;
 }
 
-export function unitHandlers({ bus, dispatcher, coprocessor, settings, health, debug }: Parts): Handlers {
+export function unitHandlers({ bus, dispatcher, output, settings, health, debug }: Parts): Handlers {
   const versions = (): { hwVer: string; fwVer: string } => ({
     hwVer: HARDWARE_VERSION,
-    fwVer: coprocessor.status().firmwareVersion ?? '0.0.0',
+    fwVer: output.status().firmwareVersion ?? '0.0.0',
   });
   const needDebug = (): void => {
     if (!debug) throw new HoloseatError('unpaired', 'debug is off; start the gateway with --debug');
@@ -51,7 +51,7 @@ export function unitHandlers({ bus, dispatcher, coprocessor, settings, health, d
     async send_message(message, caller) {
       needDebug();
       const replies: Message[] = [];
-      const session = new Session(
+      const session = new ClientSession(
         (name, data) => dispatcher.run(name, data, caller),
         (reply) => replies.push(reply),
       );

@@ -8,7 +8,7 @@ const LAST_SESSION = 0xffff;
  * One unbroken acquaintance between a gateway and a Feather. The Feather counts button events from zero in each,
  * so a restart of either side can neither repeat an event nor make one up.
  */
-export class Session {
+export class LinkSession {
   id = NO_SESSION;
   ticket = 0;
   /** The Feather has accepted a frame of this session. */

@@ -1,7 +1,7 @@
-import { type HidState, REST, sameState } from '../../core/hid/state.js';
-import type { Coprocessor, CoprocessorListener, Led, LinkStatus } from '../../core/output.js';
+import { type HidState, NEUTRAL, sameState } from '../../core/hid/state.js';
+import type { HidOutput, OutputListener, Led, LinkStatus } from '../../core/output.js';
 import type { OpenPort } from '../../platform/serial/port.js';
-import { Session } from './link-session.js';
+import { LinkSession } from './link-session.js';
 import { decodeStatus, encodeState, NO_SESSION, type StatusMessage } from './messages.js';
 import { type Condition, connected, disconnected, mismatched, sameCondition, SILENT, zeroCounters } from './status.js';
 import { Wire } from './wire.js';
@@ -18,13 +18,13 @@ const LONGEST_PAUSE_MS = 250;
 const GIVE_UP_BEATS = 10;
 
 /** The gateway's end of the serial link to the Feather. */
-export class Link implements Coprocessor {
+export class Link implements HidOutput {
   private readonly wire: Wire;
-  private readonly session = new Session();
+  private readonly session = new LinkSession();
   private readonly counters = zeroCounters();
-  private listener: CoprocessorListener | undefined;
+  private listener: OutputListener | undefined;
   private condition = disconnected('the Feather has not answered yet; give it a second');
-  private wanted: { state: HidState; led: Led } = { state: REST, led: 'off' };
+  private wanted: { state: HidState; led: Led } = { state: NEUTRAL, led: 'off' };
   private releaseDueMs: number | undefined;
   /** The `releaseDueMs` of the last frame, if that was sent shortly before it. */
   private sentBeforeReleaseMs: number | undefined;
@@ -51,7 +51,7 @@ export class Link implements Coprocessor {
     });
   }
 
-  start(listener: CoprocessorListener): void {
+  start(listener: OutputListener): void {
     this.listener = listener;
     this.wire.start();
   }
@@ -68,7 +68,7 @@ export class Link implements Coprocessor {
   }
 
   async stop(): Promise<void> {
-    this.set(REST, 'off');
+    this.set(NEUTRAL, 'off');
     this.listener = undefined;
     this.beatAfter(undefined);
     await this.wire.stop(BUSY_BEAT_MS);
@@ -81,7 +81,7 @@ export class Link implements Coprocessor {
     const soon = (this.releaseDueMs ?? Infinity) - performance.now() < LONGEST_PAUSE_MS;
     this.sentBeforeReleaseMs = soon ? this.releaseDueMs : undefined;
     const { id: session, ticket } = this.session;
-    const { state, led } = session === NO_SESSION ? ({ state: REST, led: 'off' } as const) : this.wanted;
+    const { state, led } = session === NO_SESSION ? ({ state: NEUTRAL, led: 'off' } as const) : this.wanted;
     return encodeState({ sequence: this.sequence, session, ticket, state, led });
   }
 
@@ -134,7 +134,7 @@ export class Link implements Coprocessor {
     if (this.session.joined && !status.refused) {
       this.unansweredBeats = 0;
       this.confirmed = status.sequence === this.sequence;
-      if (this.confirmed && sameState(this.wanted.state, REST)) this.beatAfter(IDLE_BEAT_MS);
+      if (this.confirmed && sameState(this.wanted.state, NEUTRAL)) this.beatAfter(IDLE_BEAT_MS);
       this.announce(connected(status));
     } else if (this.session.id !== id || this.mayRetry) {
       // The status brought a fresh ticket. One retry a beat keeps a Feather that refuses everything from racing us.

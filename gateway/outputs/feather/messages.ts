@@ -1,5 +1,5 @@
 // The two messages of the link. coprocessor/src/messages.h is their twin, and docs/link.md has the tables.
-import { AXES, type HidState, MAX_KEYS, REST } from '../../core/hid/state.js';
+import { AXES, type HidState, MAX_KEYS, NEUTRAL } from '../../core/hid/state.js';
 import type { Led } from '../../core/output.js';
 
 export const LINK_VERSION = 1;
@@ -67,7 +67,7 @@ export function decodeState(message: Buffer): StateMessage | undefined {
   if (bytes[0] !== LINK_VERSION || bytes[1] !== STATE.kind) return undefined;
   const led = LEDS[bytes.readUInt8(9)];
   if (!led) return undefined;
-  const axes = { ...REST.axes };
+  const axes = { ...NEUTRAL.axes };
   AXES.forEach((axis, i) => (axes[axis] = bytes.readInt16LE(25 + 2 * i)));
   return {
     sequence: bytes.readUInt8(2),

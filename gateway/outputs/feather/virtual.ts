@@ -1,4 +1,4 @@
-import { type HidState, REST, sameState } from '../../core/hid/state.js';
+import { type HidState, NEUTRAL, sameState } from '../../core/hid/state.js';
 import type { ButtonEvent, Led } from '../../core/output.js';
 import type { OpenPort, PortListener } from '../../platform/serial/port.js';
 import { frame, FrameReader } from './framing.js';
@@ -35,7 +35,7 @@ const clockMs = (): number => performance.now() >>> 0;
 /** A Feather in software, at the far end of a port that carries the real frames. */
 export class VirtualFeather {
   /** What the PC would see. */
-  state: HidState = REST;
+  state: HidState = NEUTRAL;
   led: Led = 'off';
   plugged = true;
   private memory = poweredOn();
@@ -71,7 +71,7 @@ export class VirtualFeather {
     clearTimeout(this.silence);
     this.plugged = plugged;
     this.memory = poweredOn();
-    this.state = REST;
+    this.state = NEUTRAL;
     this.led = 'off';
     this.onChange();
     if (plugged) this.answer();
@@ -107,8 +107,8 @@ export class VirtualFeather {
     this.memory.refused = false;
     clearTimeout(this.silence);
     this.silence = setTimeout(() => {
-      this.silence = setTimeout(() => this.show(REST, 'off'), LED_OFF_MS - RELEASE_MS).unref();
-      this.show(REST, this.led);
+      this.silence = setTimeout(() => this.show(NEUTRAL, 'off'), LED_OFF_MS - RELEASE_MS).unref();
+      this.show(NEUTRAL, this.led);
     }, RELEASE_MS).unref();
     this.show(message.state, message.led);
   }

@@ -40,7 +40,7 @@ export function FileButton({ accept, onFile, ...button }: FileButtonProps): VNod
   const input = useRef<HTMLInputElement>(null);
   function take(from: HTMLInputElement): void {
     const file = from.files?.[0];
-    // Emptied, so that the same file can be chosen again once it is mended.
+    // Emptied, so that the same file can be chosen again once it is repaired.
     from.value = '';
     if (file) onFile(file);
   }

@@ -18,7 +18,7 @@ export interface PortListener {
 
 export type OpenPort = (listener: PortListener) => Promise<BytePort>;
 
-const MENDS: [cause: RegExp, mend: string][] = [
+const FIXES: [cause: RegExp, fix: string][] = [
   [/No such file|not found/i, 'it does not exist; check the path and that the device is enabled or plugged in'],
   [/Permission denied/i, 'permission denied; add this user to the group that owns it, usually dialout'],
   [/lock port|busy|Access denied/i, 'another program has it locked; close that program'],
@@ -43,8 +43,8 @@ export const serialPort =
     const binding = await loadBinding()
       .open({ path, baudRate })
       .catch((error: unknown) => {
-        const mend = MENDS.find(([cause]) => cause.test(messageOf(error)))?.[1];
-        throw new HoloseatError('unavailable', `cannot open ${path}: ${mend ?? messageOf(error)}`);
+        const fix = FIXES.find(([cause]) => cause.test(messageOf(error)))?.[1];
+        throw new HoloseatError('unavailable', `cannot open ${path}: ${fix ?? messageOf(error)}`);
       });
 
     let closing: Promise<void> | undefined;

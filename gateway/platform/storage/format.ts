@@ -15,8 +15,8 @@ export type Reading<T> =
   /** It may be perfectly good, so it must not be replaced. */
   | { state: 'foreign'; cause: string };
 
-const READ_MENDS: Readonly<Record<string, string>> = {
-  EACCES: 'mend its permissions',
+const READ_FIXES: Readonly<Record<string, string>> = {
+  EACCES: 'fix its permissions',
   ENOTDIR: 'give a --data-dir that is a folder',
   EISDIR: 'remove the folder of that name',
 };
@@ -32,7 +32,7 @@ export function readStored<T>(path: string, schema: z.ZodMiniType<T>): Reading<T
     if (errno === 'ENOENT') return { state: 'missing' };
     return {
       state: 'foreign',
-      cause: `cannot be read (${errno}); ${READ_MENDS[errno] ?? 'check the disk'} and restart`,
+      cause: `cannot be read (${errno}); ${READ_FIXES[errno] ?? 'check the disk'} and restart`,
     };
   }
   try {

@@ -18,7 +18,7 @@ const health = z.object({
   /** False when pedalling cannot work. REST then answers 503, and `error` says why. */
   ok: z.boolean(),
   error: z.optional(z.string()),
-  /** Everything that needs mending, a sentence each. */
+  /** Everything that needs fixing, a sentence each. */
   problems: z.array(z.string()),
   simulated: z.boolean(),
   /** Whether the Feather is simulated too, so that no key reaches a real PC. */

@@ -87,8 +87,8 @@ export class GpioSensor implements Sensor {
     const { speed, direction } = this;
     // No file shows that a pin has lost its interrupt function. The only sign is a change of level that goes unheard.
     const isDeaf = this.isEdgeOverdue;
-    const speedWorks = (!isDeaf && speed?.isIntact()) || speed?.mend();
-    const directionWorks = !direction || direction.isIntact() || direction.mend();
+    const speedWorks = (!isDeaf && speed?.isIntact()) || speed?.restore();
+    const directionWorks = !direction || direction.isIntact() || direction.restore();
     if (!speedWorks || !directionWorks) {
       this.closePins();
       return void this.start(listener);

@@ -108,7 +108,7 @@ export class Input {
   }
 
   /** Sets it up again in place. False if it has to be opened anew. */
-  mend(): boolean {
+  restore(): boolean {
     if (this.peek() === undefined) return false;
     try {
       reset(this.folder);

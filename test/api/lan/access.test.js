@@ -80,7 +80,7 @@ for (const [mode, unit, unpaired] of [
 ]) {
   for (const [who, { token, headers, may }] of Object.entries(callersOf(unit, unpaired))) {
     t.test(`--access ${mode}, ${who}`, async (t) => {
-      // Each carrier calls from an address of its own, and so has its own rate limit.
+      // Each transport calls from an address of its own, and so has its own rate limit.
       const from = async () => {
         const localAddress = `10.77.0.${lastOctet++}`;
         await runProgram(['ip', 'addr', 'add', `${localAddress}/24`, 'dev', 'lan']);
@@ -115,10 +115,10 @@ for (const [mode, unit, unpaired] of [
         'Socket.io 2': async () =>
           socketIoClient(t, unit.url, { ...viaSocket, query: { token }, localAddress: await from() }, io2),
       };
-      for (const [carrier, connect] of Object.entries(clients)) {
+      for (const [transport, connect] of Object.entries(clients)) {
         const client = await connect();
         if (!may('connect')) {
-          t.match(await client.next('refused'), /pair|40[013]|websocket error/, carrier);
+          t.match(await client.next('refused'), /pair|40[013]|websocket error/, transport);
           t.strictSame(
             client.all.filter(([name]) => name !== 'refused'),
             [],
@@ -137,7 +137,7 @@ for (const [mode, unit, unpaired] of [
         t.strictSame(
           refused,
           names.filter((name) => !may(name)),
-          carrier,
+          transport,
         );
       }
     });

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { shortfall } from '#gateway/appliance/updater/health.js';
+import { regressionOf } from '#gateway/appliance/updater/health.js';
 import { rollback } from '#gateway/appliance/updater/updater.js';
 import t from '../../support/tap.js';
 import { until } from '../../support/until.js';
@@ -66,14 +66,14 @@ t.test('a release must be as healthy as the old one was, and need not be more', 
   t.equal(await until(() => board.version()), '1.1.0');
 
   const health = (problems, link = 'connected') => ({ ok: problems.length === 0, problems, link: { state: link } });
-  t.equal(shortfall(undefined, undefined), 'it did not answer');
-  t.equal(shortfall(health(['a']), undefined), undefined);
-  t.equal(shortfall(health(['a']), health([])), 'it could not be pedalled ("a")');
-  t.equal(shortfall(health(['a', 'b']), health(['a'])), 'it had new problems ("b")');
+  t.equal(regressionOf(undefined, undefined), 'it did not answer');
+  t.equal(regressionOf(health(['a']), undefined), undefined);
+  t.equal(regressionOf(health(['a']), health([])), 'it could not be pedalled ("a")');
+  t.equal(regressionOf(health(['a', 'b']), health(['a'])), 'it had new problems ("b")');
   const asleep = { ...health([]), problems: ['the PC sleeps'], link: { state: 'connected', usb: 'suspended' } };
-  t.equal(shortfall(asleep, health([])), undefined);
-  t.equal(shortfall(health(['a, reworded']), health(['a'])), undefined);
-  t.equal(shortfall(health(['b'], 'disconnected'), health(['a'])), 'its link did not work ("b")');
+  t.equal(regressionOf(asleep, health([])), undefined);
+  t.equal(regressionOf(health(['a, reworded']), health(['a'])), undefined);
+  t.equal(regressionOf(health(['b'], 'disconnected'), health(['a'])), 'its link did not work ("b")');
 });
 
 t.test('nothing is switched in mid-ride, and one updater works at a time', async (t) => {

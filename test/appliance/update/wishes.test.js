@@ -107,15 +107,15 @@ t.test('a damaged current release is installed again', async (t) => {
   const bundle = bundleOf('1.1.0', { files: { 'page.js': 'good' } });
   await board.install(bundle);
   const folder = `var/lib/holoseat-releases/${board.releases()[0]}`;
-  const mended = { outcome: 'installed', message: /was damaged/ };
+  const repaired = { outcome: 'installed', message: /was damaged/ };
   board.write(`${folder}/page.js`, 'gold');
   await t.rejects(board.install(bundle, FEED), /already installed/);
-  t.fits(await board.install(bundle), mended);
+  t.fits(await board.install(bundle), repaired);
   t.equal(board.read(`${folder}/page.js`), 'good');
 
   board.write(`${folder}/dist/bin/holoseat.js`, '# stand-in\nexit 1\n');
   await board.cutPower();
   t.equal(await board.boot(), '1.0.0');
-  t.fits(await board.install(bundle, FEED), mended);
+  t.fits(await board.install(bundle, FEED), repaired);
   t.equal(await board.version(), '1.1.0');
 });

@@ -1,6 +1,6 @@
-import { Chooser } from '#gateway/core/actions/selector.js';
+import { Selector } from '#gateway/core/actions/selector.js';
 import { chordState } from '#gateway/core/hid/chord.js';
-import { AXIS_MAX, REST } from '#gateway/core/hid/state.js';
+import { AXIS_MAX, NEUTRAL } from '#gateway/core/hid/state.js';
 import { levelOf } from '#gateway/features/controls/feature.js';
 import { RideLog } from '#gateway/features/ride/feature.js';
 import { WASD } from '#gateway/protocol/configuration.js';
@@ -17,22 +17,22 @@ const forward = (responses, more = {}) => ({
 
 /** Plays `[ms, rpm, changed settings]` steps, honouring deadlines, and gives each change as "ms keys". */
 function play(configuration, steps) {
-  const chooser = new Chooser();
+  const selector = new Selector();
   const changes = [];
   let settings = { configuration, stepsize: 2, enabled: true };
   let motion;
   const update = (ms) => {
-    const before = chooser.held.actions.join('+');
-    chooser.update(ms, motion, settings);
-    if (chooser.held.actions.join('+') !== before) changes.push(`${ms} ${chooser.held.actions.join('+') || '-'}`);
+    const before = selector.held.actions.join('+');
+    selector.update(ms, motion, settings);
+    if (selector.held.actions.join('+') !== before) changes.push(`${ms} ${selector.held.actions.join('+') || '-'}`);
   };
   for (const [ms, rpm, change] of steps) {
-    if (chooser.deadlineMs < ms) update(chooser.deadlineMs);
+    if (selector.deadlineMs < ms) update(selector.deadlineMs);
     motion = rpm === 'stir' ? { direction: 1, cadenceRpm: 0 } : { direction: Math.sign(rpm), cadenceRpm: rpm };
     settings = { ...settings, ...change };
     update(ms);
   }
-  if (chooser.deadlineMs) update(chooser.deadlineMs);
+  if (selector.deadlineMs) update(selector.deadlineMs);
   return changes;
 }
 const paces = (...rpms) => rpms.map((rpm, i) => [i * 1000, rpm]);
@@ -128,16 +128,16 @@ t.test('a nudge is held long enough for a game at 30 frames a second', async (t)
 
 t.test('sticks and mouse motion follow the cadence', async (t) => {
   const stateAt = (hid, action, cadenceRpm, more) => {
-    const chooser = new Chooser();
+    const selector = new Selector();
     const configuration = forward([[0, action]], { hid, ...more });
-    chooser.update(0, { direction: 1, cadenceRpm }, { configuration, stepsize: 2, enabled: true });
-    return chordState(chooser.held.device, chooser.held.actions, chooser.held.strength);
+    selector.update(0, { direction: 1, cadenceRpm }, { configuration, stepsize: 2, enabled: true });
+    return chordState(selector.held.device, selector.held.actions, selector.held.strength);
   };
   t.equal(stateAt('joypad', 'stick_up', 20, { fullCadence: 80 }).axes.y, -8192);
   t.equal(stateAt('joypad', 'stick_up', 120, { fullCadence: 80 }).axes.y, -AXIS_MAX);
   t.equal(stateAt('joypad', 'stick_right', 20).axes.x, AXIS_MAX, 'all the way without fullCadence');
-  t.strictSame(stateAt('mouse', 'move_left', 40, { fullCadence: 80 }), { ...REST, mouseX: -300 });
-  t.strictSame(stateAt('joypad', 'button16', 1, { fullCadence: 80 }), { ...REST, padButtons: 0x8000 });
+  t.strictSame(stateAt('mouse', 'move_left', 40, { fullCadence: 80 }), { ...NEUTRAL, mouseX: -300 });
+  t.strictSame(stateAt('joypad', 'button16', 1, { fullCadence: 80 }), { ...NEUTRAL, padButtons: 0x8000 });
 });
 
 t.strictSame([0, 1, 29, 30, -59, 60, 89, -90, 200].map(levelOf), [0, 1, 1, 2, 2, 3, 3, 4, 4], 'levels');

@@ -14,7 +14,7 @@ export async function pedalTo(machine, cadenceRpm, key) {
   await eventually('the release', () => pc.atRest, RIDE_LIMIT_MS);
 }
 
-/** Ask before pedalling, which would make the gateway notice a deaf pin and mend it. */
+/** Ask before pedalling, which would make the gateway notice a deaf pin and fix it. */
 export async function pinsAreArmed(t, machine, message) {
   t.strictSame(await machine.pins.functions(), { speed: FUNCTION.interrupt, direction: FUNCTION.input }, message);
 }

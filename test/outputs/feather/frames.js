@@ -1,15 +1,15 @@
 // What the tests of both ends share: the vectors, random states, and ways to damage a frame.
 import { readFileSync } from 'node:fs';
-import { AXES, AXIS_MAX, REST } from '#gateway/core/hid/state.js';
+import { AXES, AXIS_MAX, NEUTRAL } from '#gateway/core/hid/state.js';
 import { crcMcrf4xx, crcModbus, frame, FrameReader } from '#gateway/outputs/feather/framing.js';
 
-export const W = { ...REST, keys: [0x1a] };
-export const S = { ...REST, keys: [0x16] };
+export const W = { ...NEUTRAL, keys: [0x1a] };
+export const S = { ...NEUTRAL, keys: [0x16] };
 
 /** One conversation with a Feather from power-on. Its bytes were worked out apart from both implementations. */
 export const VECTORS = JSON.parse(readFileSync(new URL('vectors.json', import.meta.url), 'utf8')).map((step) => ({
   ...step,
-  sent: { ...step.sent, state: { ...REST, ...step.sent.state } },
+  sent: { ...step.sent, state: { ...NEUTRAL, ...step.sent.state } },
   answer: { linkVersion: 1, firmwareVersion: '1.0.0', usb: 'configured', badFrames: 0, ...step.answer },
 }));
 
@@ -20,7 +20,7 @@ export function randomState(random) {
   const axis = () => random.pick([0, AXIS_MAX, -AXIS_MAX, random.int(-AXIS_MAX, AXIS_MAX)]);
   const keys = new Set(Array.from({ length: random.int(1, 6) }, () => random.int(4, 0xdf)));
   return {
-    ...REST,
+    ...NEUTRAL,
     modifiers: random.int(0, 255),
     keys: [...keys].sort((a, b) => a - b),
     ...(random.chance(0.5) && { mouseButtons: random.int(0, 7), mouseX: axis(), mouseY: axis() }),

@@ -1,5 +1,5 @@
 import { Alarm } from '#gateway/controller/alarm.js';
-import { REST } from '#gateway/core/hid/state.js';
+import { NEUTRAL } from '#gateway/core/hid/state.js';
 import { frame } from '#gateway/outputs/feather/framing.js';
 import { NoCoprocessor } from '#gateway/outputs/none.js';
 import t from '../../support/tap.js';
@@ -17,12 +17,12 @@ t.test('a state goes out at once, stays while it is wanted, and is let go on sto
   t.equal(feather.led, 'on');
   await link.stop();
   await time.pass(3000);
-  t.strictSame([seen.states, feather.led, seen.handles, statesOf(seen)], [[W, REST], 'off', 0, ['connected']]);
+  t.strictSame([seen.states, feather.led, seen.handles, statesOf(seen)], [[W, NEUTRAL], 'off', 0, ['connected']]);
 });
 
 t.test('at rest there is one frame a second, which keeps the LED lit and the ticket fresh', async (t) => {
   const { link, feather, time, seen } = await linked(t);
-  link.set(REST, 'on');
+  link.set(NEUTRAL, 'on');
   await time.pass(10);
   const before = seen.written.length;
   await time.pass(9980);
@@ -54,11 +54,11 @@ t.test('a lost release is made good by the next frame', async (t) => {
   link.set(W, 'on');
   await time.pass(200);
   wire.toFeather = () => (wire.toFeather = carry);
-  link.set(REST, 'on');
+  link.set(NEUTRAL, 'on');
   await time.pass(0);
   t.strictSame(feather.state, W, 'the release was lost');
   await time.pass(90);
-  t.strictSame(feather.state, REST);
+  t.strictSame(feather.state, NEUTRAL);
 });
 
 t.test('three lost frames running do not drop a held key', async (t) => {
@@ -81,17 +81,17 @@ t.test('a Feather that goes is disconnected, and gets the newest state when it i
   link.set(S, 'on');
   feather.setPlugged(true);
   await time.pass(0);
-  t.strictSame(seen.states, [REST, S]);
+  t.strictSame(seen.states, [NEUTRAL, S]);
   t.strictSame([statesOf(seen), link.status().counters.reconnects], [['connected', 'disconnected', 'connected'], 1]);
 });
 
-t.test('a cut wire lets go in 400 ms, and a mended one is found again even if it is slow', async (t) => {
+t.test('a cut wire lets go in 400 ms, and a repaired one is found again even if it is slow', async (t) => {
   const { link, feather, time, wire } = await linked(t);
   link.set(W, 'on');
   await time.pass(0);
   wire.toFeather = drop;
   await time.pass(400);
-  t.strictSame(feather.state, REST);
+  t.strictSame(feather.state, NEUTRAL);
   await time.pass(5000);
   t.strictSame([link.status().state, feather.led], ['disconnected', 'off']);
   wire.toFeather = (bytes, pass) => void setTimeout(pass, 250, bytes);
@@ -105,7 +105,7 @@ t.test("the gateway's own stall is not blamed on the Feather, and presses nothin
     link.set(W, 'on');
     await time.pass(100);
     const before = seen.written.length;
-    new Alarm(() => link.set(REST, 'on')).set(performance.now() + 150);
+    new Alarm(() => link.set(NEUTRAL, 'on')).set(performance.now() + 150);
     await time.stall(stallMs);
     await time.pass(100);
     t.notOk(seen.written.slice(before).some(({ state }) => state.keys.length > 0));
@@ -121,7 +121,7 @@ t.test('a blocked port queues only the newest state', async (t) => {
   wire.toFeather = (bytes, pass) => new Promise((resolve) => setTimeout(() => resolve(pass(bytes)), 300));
   link.set(W, 'on');
   wire.toFeather = carry;
-  for (let usage = 4; usage < 100; usage++) link.set({ ...REST, keys: [usage] }, 'on');
+  for (let usage = 4; usage < 100; usage++) link.set({ ...NEUTRAL, keys: [usage] }, 'on');
   link.set(S, 'on');
   await time.pass(400);
   t.strictSame(seen.states, [W, S]);
@@ -176,7 +176,7 @@ t.test('newer firmware: both versions are shown once, and no keys are sent', asy
   t.notOk(seen.written.some(({ state }) => state.keys.length > 0));
   wire.toGateway = carry;
   await time.pass(1000);
-  t.strictSame([link.status().state, feather.state], ['connected', W], 'reflashing mends it');
+  t.strictSame([link.status().state, feather.state], ['connected', W], 'reflashing fixes it');
 });
 
 t.test('without a Feather the state is never disconnected', async (t) => {

@@ -1,4 +1,4 @@
-import { REST, sameState } from '#gateway/core/hid/state.js';
+import { NEUTRAL, sameState } from '#gateway/core/hid/state.js';
 import { seeded } from '../../support/random.js';
 import t from '../../support/tap.js';
 import { damaged, messagesIn, randomState } from './frames.js';
@@ -70,7 +70,7 @@ t.test('damage and replays in both directions never press a key or the button', 
   const wanted = [];
   const pressed = [];
   for (let round = 0; round < 700; round++) {
-    wanted.push(random.chance(0.3) ? REST : randomState(random));
+    wanted.push(random.chance(0.3) ? NEUTRAL : randomState(random));
     link.set(wanted.at(-1), 'on');
     if (random.chance(0.5)) feather.pressButton(pressed[pressed.push(random.pick(['press', 'hold'])) - 1]);
     await time.pass(random.int(1, 15) * 10);
@@ -79,7 +79,7 @@ t.test('damage and replays in both directions never press a key or the button', 
   await time.pass(1100);
 
   const order = seen.states
-    .filter((state) => !sameState(state, REST))
+    .filter((state) => !sameState(state, NEUTRAL))
     .map((state) => wanted.findIndex((each) => sameState(each, state)));
   t.ok(order.length > 300 && !order.includes(-1), 'the PC saw only states that were wanted');
   t.strictSame(

@@ -12,7 +12,7 @@ export async function setup(t, browser) {
     await gateway.holds();
   }
 
-  t.test('calibration mends a wrong direction and pulse count', async (t) => {
+  t.test('calibration fixes a wrong direction and pulse count', async (t) => {
     await gateway.api('PUT', '/api/sensor', { pulsesPerTurn: 3, invertDirection: true });
     const wizard = card(page, 'Calibration');
     const turns = async () => (await gateway.get('/api/simulator')).turns;

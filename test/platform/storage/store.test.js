@@ -33,8 +33,8 @@ for (const [name, damage] of Object.entries(DAMAGE)) {
       /^sensor.json was damaged .* kept as sensor.json.damaged-1 and the last good copy is in use/,
     ]);
     t.equal(readFileSync(`${file}.damaged-1`, 'utf8'), damaged);
-    const mended = new Storage(folder);
-    t.strictSame([mended.open(CALIBRATION).value, mended.problems], [{ pulsesPerTurn: 12 }, []]);
+    const repaired = new Storage(folder);
+    t.strictSame([repaired.open(CALIBRATION).value, repaired.problems], [{ pulsesPerTurn: 12 }, []]);
   });
 }
 

@@ -12,8 +12,8 @@ export const hidraw: HidBus = {
       return await (await import('node-hid')).devicesAsync();
     } catch (error) {
       const cause = errnoOf(error) ?? messageOf(error).split('\n')[0];
-      const mend = 'install libudev1 and libusb-1.0-0, then run npm install again';
-      throw new HoloseatError('unavailable', `the node-hid add-on did not load (${cause}); ${mend}`);
+      const fix = 'install libudev1 and libusb-1.0-0, then run npm install again';
+      throw new HoloseatError('unavailable', `the node-hid add-on did not load (${cause}); ${fix}`);
     }
   },
 

@@ -1,6 +1,6 @@
 import type { Motion } from '../../../core/cadence/types.js';
 import { chordState, FULL_MOUSE_COUNTS_PER_S } from '../../../core/hid/chord.js';
-import { AXES, AXIS_MAX, type HidState, mergeStates, REST } from '../../../core/hid/state.js';
+import { AXES, AXIS_MAX, type HidState, mergeStates, NEUTRAL } from '../../../core/hid/state.js';
 import { actionOf } from '../../../protocol/actions.js';
 import { type Configuration, SIDES } from '../../../protocol/configuration.js';
 import { JOYPAD_DEFAULTS } from '../../../protocol/steering-sections.js';
@@ -24,7 +24,7 @@ export function mapPad(
   const bound = section.bindings.map(({ input: spelling, hid, actions }) => {
     const input = spelling.toLowerCase();
     const place = PLACES.get(input);
-    if (!place || travel(controls, place) === 0) return REST;
+    if (!place || travel(controls, place) === 0) return NEUTRAL;
     // An input with a binding does that and nothing else.
     if ('axis' in place) through.axes[place.axis] = 0;
     else through[place.field] &= ~place.bit;
@@ -35,7 +35,7 @@ export function mapPad(
     const gain = hid === 'mouse' ? section.mouseSpeed / FULL_MOUSE_COUNTS_PER_S : 1;
     const state = chordState(hid, actions, strength * gain);
     if (pressed.has(input) && !(onLeftStick && stickLocked)) return state;
-    return { ...REST, mouseX: state.mouseX, mouseY: state.mouseY, axes: state.axes };
+    return { ...NEUTRAL, mouseX: state.mouseX, mouseY: state.mouseY, axes: state.axes };
   });
   if (!section.passThrough) return mergeStates([held, ...bound]);
 
@@ -43,7 +43,7 @@ export function mapPad(
   through.axes.y *= leftStick;
   if (section.pedals === 'forward') through.axes.y = movesStick(configuration) ? 0 : -motion.direction * pace;
   // A scaled stick belongs to the pad: pedalling alone must not move the player.
-  const pedals = section.pedals === 'scale' ? { ...held, axes: REST.axes } : held;
+  const pedals = section.pedals === 'scale' ? { ...held, axes: NEUTRAL.axes } : held;
   return mergeStates([pedals, ...bound, asOutput(through)]);
 }
 
@@ -54,7 +54,7 @@ const movesStick = (configuration: Configuration): boolean =>
   );
 
 function asOutput({ buttons, dpad, axes }: Controls): HidState {
-  const whole = { ...REST.axes };
+  const whole = { ...NEUTRAL.axes };
   for (const axis of AXES) whole[axis] = Math.sign(axes[axis]) * Math.round(Math.abs(axes[axis]) * AXIS_MAX);
-  return { ...REST, padButtons: buttons & FEATHER_BUTTONS, dpad, axes: whole };
+  return { ...NEUTRAL, padButtons: buttons & FEATHER_BUTTONS, dpad, axes: whole };
 }

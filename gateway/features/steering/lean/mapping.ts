@@ -1,5 +1,5 @@
 import { chordState } from '../../../core/hid/chord.js';
-import { AXIS_MAX, type HidState, REST } from '../../../core/hid/state.js';
+import { AXIS_MAX, type HidState, NEUTRAL } from '../../../core/hid/state.js';
 import type { Configuration } from '../../../protocol/configuration.js';
 import { leanWithDefaults } from '../../../protocol/steering-sections.js';
 
@@ -15,12 +15,12 @@ export class LeanMapping {
     const side = Math.sign(leanPercent);
     const beyond = Math.abs(leanPercent) - deadZone;
     this.heldSide = beyond > (side === this.heldSide ? 0 : KEY_MARGIN_PERCENT) ? side : 0;
-    if (beyond <= 0) return REST;
-    if (output === 'keys') return this.heldSide ? chordState('keyboard', [side < 0 ? left : right]) : REST;
+    if (beyond <= 0) return NEUTRAL;
+    if (output === 'keys') return this.heldSide ? chordState('keyboard', [side < 0 ? left : right]) : NEUTRAL;
 
     const share = Math.min(1, beyond / (fullLean - deadZone));
     const scaled = (full: number): number => side * Math.ceil(share * full);
-    if (output === 'mouse') return { ...REST, mouseX: scaled(mouseSpeed) };
-    return { ...REST, axes: { ...REST.axes, [axis]: scaled(AXIS_MAX) } };
+    if (output === 'mouse') return { ...NEUTRAL, mouseX: scaled(mouseSpeed) };
+    return { ...NEUTRAL, axes: { ...NEUTRAL.axes, [axis]: scaled(AXIS_MAX) } };
   }
 }

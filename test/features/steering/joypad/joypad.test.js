@@ -1,4 +1,4 @@
-import { AXIS_MAX, DPAD, REST } from '#gateway/core/hid/state.js';
+import { AXIS_MAX, DPAD, NEUTRAL } from '#gateway/core/hid/state.js';
 import { hidraw } from '#gateway/features/steering/joypad/hidraw.js';
 import { Joypad } from '#gateway/features/steering/joypad/joypad.js';
 import { Steering } from '#gateway/features/steering/steering.js';
@@ -9,12 +9,12 @@ import { virtualTime } from '../../../support/virtual-time.js';
 import { CONSOLE, FakeBus, KEYBOARD, PLAIN } from './pads.js';
 
 const [A, W, SPACE] = [0x04, 0x1a, 0x2c];
-const state = ({ axes, ...rest }) => ({ ...REST, ...rest, axes: { ...REST.axes, ...axes } });
+const state = ({ axes, ...rest }) => ({ ...NEUTRAL, ...rest, axes: { ...NEUTRAL.axes, ...axes } });
 
 /** A joypad on a fake bus. `seen` is what it gave when it last said that it had changed, as the controller sees it. */
 async function bench(t, descriptor, joypad) {
   const rig = { bus: new FakeBus(), time: virtualTime(t), configuration: { ...WASD, joypad }, changes: 0 };
-  rig.pedal = (cadenceRpm, held = REST) => {
+  rig.pedal = (cadenceRpm, held = NEUTRAL) => {
     rig.cadenceRpm = cadenceRpm;
     const motion = { direction: Math.sign(cadenceRpm), cadenceRpm };
     rig.seen = rig.pad.merge(held, { motion, configuration: rig.configuration });
@@ -40,7 +40,7 @@ t.test('a pad is found when plugged in, lets go when unplugged, and is found aga
     t.fits(rig.pad.status(), { name: product, pressed: ['button1', 'button3', 'dpad_right', 'stick_right'] });
     device.unplug();
     device.send('ff 80 52 00');
-    t.strictSame(rig.pedal(60), REST);
+    t.strictSame(rig.pedal(60), NEUTRAL);
     t.fits(rig.pad.status(), { state: 'searching', pressed: [] });
     rig.pedal(0);
   }
@@ -75,7 +75,7 @@ t.test('a pad that reports only changes may hold still for a minute', async (t) 
   await rig.time.pass(59_000, 250);
   t.equal(rig.seen.padButtons, 1);
   await rig.time.pass(1500, 250);
-  t.strictSame([rig.seen, rig.pad.status().state], [REST, 'silent']);
+  t.strictSame([rig.seen, rig.pad.status().state], [NEUTRAL, 'silent']);
   t.equal(rig.send('80 80 28 00').padButtons, 2);
   rig.send('80 80 08 00');
   await rig.time.pass(61_000, 250);
@@ -92,7 +92,7 @@ for (const [kind, descriptor, report] of [
     for (let n = 0; n < 250; n++, await rig.time.pass(10, 10)) rig.send(report(n));
     t.strictSame([rig.seen.padButtons, rig.changes], [1, 1], 'reports with no change do not reach the controller');
     await rig.time.pass(500, 10);
-    t.strictSame([rig.seen, rig.pad.status().state], [REST, 'silent']);
+    t.strictSame([rig.seen, rig.pad.status().state], [NEUTRAL, 'silent']);
     t.equal(rig.send(report(0)).padButtons, 1);
   });
 }
@@ -108,13 +108,13 @@ t.test('a fast pad has its motion thinned out, but keeps its last place and its 
   rig.device.send('90 80 08 00');
   rig.device.send('80 80 08 00');
   await rig.time.pass(8);
-  t.strictSame(rig.seen, REST);
+  t.strictSame(rig.seen, NEUTRAL);
 });
 
 t.test('a right stick on Z and Rz, and triggers on Rx and Ry, come out in the usual places', async (t) => {
   const { send } = await bench(t, CONSOLE);
   send('01 00 00 00 00 08 00 00 00 00');
-  t.strictSame(send('01 80 80 80 80 08 00 00 00 00'), REST, 'a blank first report teaches nothing');
+  t.strictSame(send('01 80 80 80 80 08 00 00 00 00'), NEUTRAL, 'a blank first report teaches nothing');
   t.strictSame(send('01 80 80 00 ff 08 00 00 ff 00'), state({ axes: { rx: -AXIS_MAX, ry: AXIS_MAX, z: AXIS_MAX } }));
 });
 
@@ -126,7 +126,7 @@ for (const [touch, report] of [
     const bindings = [{ input: 'left_trigger', hid: 'mouse', actions: ['left'] }];
     const { send } = await bench(t, CONSOLE, { bindings });
     send(report);
-    t.strictSame(send('01 80 80 80 80 08 00 00 00 00'), REST);
+    t.strictSame(send('01 80 80 80 80 08 00 00 00 00'), NEUTRAL);
     t.strictSame(send('01 80 80 00 80 08 00 00 ff 00'), state({ mouseButtons: 1, axes: { rx: -AXIS_MAX } }));
   });
 }
@@ -167,7 +167,7 @@ t.test('a binding takes its input out of the pass-through', async (t) => {
   );
   t.equal(rig.send('00 80 08 00').axes.x, -AXIS_MAX);
   rig.configuration.joypad = { bindings, passThrough: false };
-  t.strictSame(rig.send('00 80 28 00'), REST);
+  t.strictSame(rig.send('00 80 28 00'), NEUTRAL);
 });
 
 t.test('a key on a stick does not flicker, and under "scale" needs the pedals', async (t) => {

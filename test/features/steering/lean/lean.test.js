@@ -1,4 +1,4 @@
-import { AXIS_MAX, REST } from '#gateway/core/hid/state.js';
+import { AXIS_MAX, NEUTRAL } from '#gateway/core/hid/state.js';
 import { Lean } from '#gateway/features/steering/lean/lean.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
 import { STEERING_DEFAULTS } from '#gateway/protocol/steering.js';
@@ -14,14 +14,14 @@ const BYTE_MS = 10_000 / 19_200;
 /** Lean-to-steer before a camera whose blocks are a frame old, and whose bytes take as long as at 19200 baud. */
 async function bench(t, lean, blocks = [{ x: 158, index: 1 }]) {
   const settings = { ...STEERING_DEFAULTS.camera };
-  const rig = { time: virtualTime(t), configuration: { ...WASD, lean }, settings, blocks, seen: REST, history: [] };
+  const rig = { time: virtualTime(t), configuration: { ...WASD, lean }, settings, blocks, seen: NEUTRAL, history: [] };
   rig.answer = () => blocksReply(rig.blocks);
   rig.port = fakePort(async (request) => {
     const bytes = request[2] === 14 && !rig.dead ? VERSION_REPLY : rig.answer();
     await new Promise((resolve) => setTimeout(resolve, FRAME_MS + (request.length + (bytes?.length ?? 0)) * BYTE_MS));
     return bytes;
   });
-  const onChange = () => rig.history.push((rig.seen = rig.lean.merge(REST, rig)));
+  const onChange = () => rig.history.push((rig.seen = rig.lean.merge(NEUTRAL, rig)));
   rig.lean = new Lean(onChange, rig.port.open, () => settings);
   rig.see = async (...inView) => {
     rig.blocks = inView;
@@ -36,7 +36,7 @@ async function bench(t, lean, blocks = [{ x: 158, index: 1 }]) {
 
 t.test('a lean past the dead zone moves the stick in proportion', async (t) => {
   const { at, lean, settings, port } = await bench(t, { output: 'stick' });
-  t.strictSame(await at(146), REST);
+  t.strictSame(await at(146), NEUTRAL);
   t.equal(Math.round(((await at(120)).axes.x / AXIS_MAX) * 100), 50, "the rider's right is the camera's left");
   t.fits(lean.status(), { state: 'tracking', version: '3.0.10 general', lean: 24, marker: { x: 120, index: 1 } });
   t.equal((await at(300)).axes.x, -AXIS_MAX);
@@ -48,11 +48,11 @@ t.test('a lean past the dead zone moves the stick in proportion', async (t) => {
 t.test('the output suits the configuration unless it is named', async (t) => {
   const { at, lean } = await bench(t);
   await at(20);
-  const output = (changes) => lean.merge(REST, { configuration: { ...WASD, ...changes } });
+  const output = (changes) => lean.merge(NEUTRAL, { configuration: { ...WASD, ...changes } });
   t.strictSame(output({}).keys, [D]);
   t.strictSame(output({ forward: holding('keyboard', 'ArrowUp') }).keys, [RIGHT]);
   t.equal(output({ forward: holding('joypad', 'stick_up') }).axes.x, AXIS_MAX);
-  t.strictSame(output({ lean: { output: 'mouse', mouseSpeed: 300 } }), { ...REST, mouseX: 300 });
+  t.strictSame(output({ lean: { output: 'mouse', mouseSpeed: 300 } }), { ...NEUTRAL, mouseX: 300 });
   t.equal(output({ lean: { output: 'stick', axis: 'rx' } }).axes.rx, AXIS_MAX);
   t.strictSame(output({ lean: { right: 'a' } }).keys, [A]);
 });
