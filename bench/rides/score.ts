@@ -1,4 +1,4 @@
-import { Pedals } from '../../gateway/core/actions/pedals.js';
+import { CadenceEngine } from '../../gateway/core/cadence/engine.js';
 import { WASD } from '../../gateway/protocol/configuration.js';
 import { replay, type ReplayEvent } from '../../gateway/sources/trace/replay.js';
 import { judge, type Fault, type Finding, type Measure } from './judge.js';
@@ -48,7 +48,7 @@ function figuresOf(findings: Finding[]): RideFigures {
 
 function throughHoloseat({ samples }: Ride): ReplayEvent[] {
   const sensor = { kind: 'tle4966', pulsesPerTurn: PULSES_PER_TURN, invertDirection: false } as const;
-  return [...replay(new Pedals(sensor, { configuration: WASD, stepsize: 2, enabled: true }), samples)];
+  return [...replay(new CadenceEngine(sensor), { configuration: WASD, stepsize: 2, enabled: true }, samples)];
 }
 
 /** A tap of the direction's key at every edge. */

@@ -1,4 +1,10 @@
+// The list of sources and outputs. Only here is it decided which parts are real and which are simulated.
+import type { Bus } from '../controller/bus.js';
+import type { LiveSettings } from '../controller/settings.js';
+import type { Role } from '../core/access/rules.js';
 import type { HidOutput } from '../core/output.js';
+import type { Simulator } from '../features/simulator/simulator.js';
+import type { SteeringHardware } from '../features/steering/feature.js';
 import { Link, LINK_BAUD } from '../outputs/feather/link.js';
 import { NoOutput } from '../outputs/none.js';
 import { serialPort } from '../platform/serial/port.js';
@@ -6,8 +12,42 @@ import { GpioSensor } from '../sources/gpio/gpio.js';
 import type { Sensor } from '../sources/pulses.js';
 import type { Options } from './options.js';
 
-export const sensorFor = ({ speedPin, directionPin }: Options): Sensor =>
-  new GpioSensor({ speed: speedPin, direction: directionPin === 'none' ? undefined : directionPin });
+export interface Hardware {
+  sensor: Sensor;
+  output: HidOutput;
+  simulator?: Simulator;
+  /** In place of the machine's own pads and serial ports. */
+  virtualSteering?: SteeringHardware;
+}
 
-export const outputFor = ({ feather = 'none' }: Options): HidOutput =>
-  feather === 'none' ? new NoOutput() : new Link(serialPort(feather, LINK_BAUD));
+const featherAt = (path = 'none'): HidOutput =>
+  path === 'none' ? new NoOutput() : new Link(serialPort(path, LINK_BAUD));
+
+export const realHardware = ({ speedPin, directionPin, feather }: Options): Hardware => ({
+  sensor: new GpioSensor({ speed: speedPin, direction: directionPin === 'none' ? undefined : directionPin }),
+  output: featherAt(feather),
+});
+
+/** A virtual rider, pad and camera, and a virtual Feather unless the options name another. */
+export async function simulatedHardware(
+  options: Options,
+  bus: Bus,
+  settings: LiveSettings,
+): Promise<Required<Hardware>> {
+  const { Simulator } = await import('../features/simulator/simulator.js');
+  const { VirtualSteering } = await import('../features/steering/virtual/steering.js');
+  const reachesRealPc = options.feather !== undefined && options.feather !== 'none';
+  const authorizeRiding = (role: Role): void => {
+    if (reachesRealPc) settings.authorizeRiding(role);
+  };
+  const simulator = new Simulator(options.sensor.initial.pulsesPerTurn, bus, authorizeRiding);
+  return {
+    sensor: simulator.rider,
+    output: options.feather ? featherAt(options.feather) : new Link(simulator.feather.open),
+    simulator,
+    virtualSteering: new VirtualSteering((role) => {
+      authorizeRiding(role);
+      settings.authorizeInputs(role, { cameraOn: true });
+    }),
+  };
+}

@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { accessModeSchema } from '../protocol/commands/pairing.js';
+import type { AccessOptions } from '../api/access/settings.js';
 import { pulsesPerTurnSchema } from '../protocol/commands/sensor.js';
 import { lenient, looseBoolean, lowerCase, wholeNumber } from '../protocol/validate.js';
 import { isPinName } from '../sources/gpio/pins.js';
@@ -83,3 +84,11 @@ export function resolveOptions(file: GivenOptions, flags: GivenOptions): Options
     },
   };
 }
+
+export const hasVirtualFeather = ({ simulate, feather }: Options): boolean => simulate && !feather;
+
+/** Pages on localhost are welcome only while no key can reach a real PC. */
+export const accessOptionsOf = (options: Options): AccessOptions => ({
+  ...options,
+  welcomesLocalPages: hasVirtualFeather(options),
+});

@@ -1,18 +1,20 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isLoopback } from '../api/access/visitor.js';
-import { outputFor, sensorFor } from '../app/hardware.js';
+import { checkFeatures } from '../app/features.js';
+import { realHardware } from '../app/hardware.js';
 import type { Options } from '../app/options.js';
 import { exchange } from '../appliance/updater/http.js';
 import { lanAddresses } from '../client/discover.js';
 import { request } from '../client/requests.js';
-import { healthOf, USB_PROBLEMS } from '../controller/health.js';
-import { CadenceEngine } from '../core/cadence/engine.js';
+import type { Finding } from '../controller/feature.js';
+import { healthOf, type HealthReport } from '../controller/health.js';
 import { localCallTo } from '../platform/local-call.js';
 import type { Health } from '../protocol/commands/unit.js';
 import { httpUrl, isWildcard } from '../protocol/discovery.js';
 import { HoloseatError, messageOf } from '../protocol/errors.js';
 import { isObject } from '../protocol/validate.js';
+import { PulseSource } from '../sources/pulses.js';
 import { readOptions } from './serve-options.js';
 
 const INSTALLED_CONFIG = '/etc/holoseat/config.json';
@@ -26,8 +28,6 @@ Without --config it reads ${INSTALLED_CONFIG}, where that exists.`;
 const PROBE_MS = 2000;
 const ANSWER_MS = 40_000;
 
-type Finding = [verdict: 'ok' | 'note' | 'FAIL', part: string, text: string];
-
 /** Asks as a trusted caller where that can be done. Any other gateway is asked, and explains itself, as to a guest. */
 async function askGateway(url: string, { host, port }: Options): Promise<Health> {
   const signal = AbortSignal.timeout(ANSWER_MS);
@@ -38,49 +38,16 @@ async function askGateway(url: string, { host, port }: Options): Promise<Health>
   return isObject(answer?.body) && 'sensor' in answer.body ? (answer.body as Health) : request({ url }, 'get_health');
 }
 
-async function probeHardware(options: Options): Promise<Health> {
-  const sensor = sensorFor(options);
-  const output = outputFor(options);
-  const engine = new CadenceEngine({ kind: sensor.kind, ...options.sensor.initial });
+async function probeHardware(options: Options): Promise<HealthReport> {
+  const { sensor, output } = realHardware(options);
+  const source = new PulseSource(sensor, options.sensor.initial);
   output.start({ onStatus() {}, onButton() {} });
-  await sensor.start({ onSample: (sample) => engine.sample(sample), onStatus() {} });
+  await source.start({ onSignal() {}, onStatus() {} });
   await sleep(PROBE_MS);
-  const health = healthOf({
-    simulated: false,
-    virtualFeather: false,
-    sensor: { ...sensor.status(), kind: sensor.kind, counters: engine.counters },
-    link: output.status(),
-    storageProblems: [],
-    steeringProblems: [],
-    network: { restarts: 0 },
-  });
-  sensor.stop();
+  const readings = { sensor: source.status(), link: output.status(), network: { restarts: 0 } };
+  source.stop();
   await output.stop();
-  return health;
-}
-
-function sensorFindings({ state, problem, kind, counters: { edges, missed, rejected } }: Health['sensor']): Finding[] {
-  if (state !== 'ok') return [['FAIL', 'pins', problem ?? state]];
-  const counted = `${edges} edges, ${missed} missed, ${rejected} rejected`;
-  let signal: Finding = ['ok', 'sensor', counted];
-  if (edges === 0)
-    signal = ['note', 'sensor', 'no edge seen; if you pedalled, check its power, pull-ups and gap to the ring'];
-  else if (missed > edges / 50)
-    signal = ['note', 'sensor', `${counted}; move it closer to the ring, or look for a weak magnet`];
-  else if (kind !== 'reed' && rejected > edges / 10)
-    signal = ['note', 'sensor', `${counted}; check the pull-ups and cable`];
-  return [['ok', 'pins', `open, for a ${kind} sensor`], signal];
-}
-
-function linkFindings({ state, problem, firmwareVersion, linkVersion, usb, counters }: Health['link']): Finding[] {
-  if (state === 'none') return [['note', 'link', 'no Feather is in use, so no key reaches a PC']];
-  if (state !== 'connected') return [['FAIL', state === 'mismatch' ? 'firmware' : 'link', problem ?? state]];
-  const usbProblem = USB_PROBLEMS[usb];
-  return [
-    ['ok', 'link', `the Feather answers; ${(counters.badFrames ?? 0) + (counters.featherBadFrames ?? 0)} bad frames`],
-    ['ok', 'firmware', `${firmwareVersion}, link version ${linkVersion.gateway}`],
-    usbProblem ? ['FAIL', 'usb', usbProblem] : ['ok', 'usb', 'the PC has accepted the Feather'],
-  ];
+  return healthOf({ ...readings, simulated: false, virtualFeather: false });
 }
 
 function reachFinding({ host }: Options): Finding {
@@ -102,14 +69,7 @@ export async function run(args: string[]): Promise<void> {
     return probeHardware(options);
   });
 
-  const findings: Finding[] = [
-    gateway,
-    ...sensorFindings(health.sensor),
-    ...linkFindings(health.link),
-    ...health.storage.problems.map((problem): Finding => ['FAIL', 'storage', problem]),
-    ...health.steering.problems.map((problem): Finding => ['FAIL', 'steering', problem]),
-    reachFinding(options),
-  ];
+  const findings: Finding[] = [gateway, ...checkFeatures(health), reachFinding(options)];
   for (const [verdict, part, text] of findings) console.log(`${verdict.padEnd(5)}${part.padEnd(10)}${text}`);
   const failed = new Set(findings.filter(([verdict]) => verdict === 'FAIL').map(([, part]) => part));
   if (failed.size > 0) throw new Error(`fix what is marked FAIL: ${[...failed].join(', ')}`);

@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream/promises';
 import { DEFAULT_PULSES_PER_TURN } from '../app/options.js';
-import { Pedals } from '../core/actions/pedals.js';
+import { CadenceEngine } from '../core/cadence/engine.js';
 import { pulsesPerTurnSchema } from '../protocol/commands/sensor.js';
 import { WASD } from '../protocol/configuration.js';
 import { errnoOf, HoloseatError } from '../protocol/errors.js';
@@ -56,11 +56,10 @@ export async function run(args: string[]): Promise<void> {
   const configuration = values.configuration === undefined ? WASD : readConfigurationFile(values.configuration);
   const { kind, samples } = readUserFile(path, parseTrace);
 
-  const sensor = { kind, pulsesPerTurn, invertDirection: values['invert-direction'] };
-  const pedals = new Pedals(sensor, { configuration, stepsize: 2, enabled: true });
-  const events = replay(pedals, samples);
+  const engine = new CadenceEngine({ kind, pulsesPerTurn, invertDirection: values['invert-direction'] });
+  const events = replay(engine, { configuration, stepsize: 2, enabled: true }, samples);
   try {
-    await pipeline(values.json ? jsonLines(events) : [`${summarise(events, pedals.engine, sensor)}\n`], process.stdout);
+    await pipeline(values.json ? jsonLines(events) : [`${summarise(events, engine)}\n`], process.stdout);
   } catch (error) {
     // A reader such as `head` has had all it wants.
     if (errnoOf(error) !== 'EPIPE') throw error;

@@ -1,12 +1,9 @@
-import type { Role } from '../core/access/rules.js';
-import type { Pedals } from '../core/actions/pedals.js';
+import { Pedals } from '../core/actions/pedals.js';
 import { NOTHING_HELD, type Held } from '../core/actions/selector.js';
-import type { Motion, Sample } from '../core/cadence/types.js';
 import { chordState } from '../core/hid/chord.js';
 import { NEUTRAL, type HidState } from '../core/hid/state.js';
 import type { ButtonEvent, HidOutput, Led } from '../core/output.js';
-import { RideLog } from '../features/ride/feature.js';
-import type { SensorSettings } from '../protocol/commands/sensor.js';
+import type { Motion, Source } from '../core/source.js';
 import type { Configuration } from '../protocol/configuration.js';
 import type { EnabledState } from '../protocol/events.js';
 import { Alarm } from './alarm.js';
@@ -17,7 +14,7 @@ import type { LiveSettings } from './settings.js';
 export type ExtraInput = (state: HidState, context: { motion: Motion; configuration: Configuration }) => HidState;
 
 interface Parts {
-  pedals: Pedals;
+  source: Source;
   settings: LiveSettings;
   output: HidOutput;
   bus: Bus;
@@ -25,19 +22,27 @@ interface Parts {
 
 /** Runs the pedals in real time, and keeps the output and the clients abreast of them. */
 export class Controller {
-  readonly ride = new RideLog();
   /** Each in turn may add to, or reshape, what the pedals hold. */
   readonly extraInputs = new Set<ExtraInput>();
-  /** Asked when the Enable button has been held. If it says yes, the hold does not toggle. */
-  claimsHold = (): boolean => false;
+  /** Told when the Enable button has been held, until one returns true. A hold that none takes toggles, like a press. */
+  readonly holdListeners = new Set<() => boolean>();
+  private readonly pedals: Pedals;
+  private wasEnabled: boolean;
   private blinking = false;
-  private lastSampleMs = -Infinity;
+  private lastSignalMs = -Infinity;
   private readonly alarm = new Alarm(() => {
-    this.parts.pedals.advance(performance.now());
+    this.pedals.advance(performance.now());
     this.refresh();
   });
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly parts: Parts) {
+    this.pedals = new Pedals(parts.source, parts.settings.current);
+    this.wasEnabled = parts.settings.current.enabled;
+  }
+
+  get motion(): Motion {
+    return this.pedals.motion;
+  }
 
   get state(): EnabledState {
     const link = this.parts.output.status().state;
@@ -45,48 +50,29 @@ export class Controller {
     return this.parts.settings.current.enabled ? 'enabled' : 'disabled';
   }
 
-  start(): void {
-    const { settings, pedals, bus } = this.parts;
-    settings.inputs.sensor = () => pedals.sensor;
-    let wasEnabled = settings.current.enabled;
-    settings.onChange = () => {
-      const { enabled, stepsize, configuration } = settings.current;
-      pedals.setChoice(performance.now(), settings.current);
-      this.refresh();
-      // The state does not show a switch made while disconnected, so its clients are told that they still are.
-      if (enabled !== wasEnabled && this.state === 'disconnected') bus.emit('enabled', { state: this.state });
-      wasEnabled = enabled;
-      this.publishState();
-      if (!settings.suspended) bus.update('configuration', { configuration });
-      bus.update('settings', { enabled, stepsize, profile: settings.profile });
-    };
-    settings.onChange();
+  /** The source comes first, so that no movement is lost while the output connects. */
+  async start(): Promise<void> {
+    const { source, settings, output, bus } = this.parts;
+    settings.listeners.add(() => this.followSettings());
+    this.followSettings();
+    await source.start({
+      onSignal: (ms) => this.followSource(ms),
+      onStatus: () => bus.emit('changed', { what: 'health' }),
+    });
+    output.start({
+      onStatus: () => {
+        this.publishState();
+        bus.emit('changed', { what: 'health' });
+      },
+      onButton: (event) => this.followButton(event),
+    });
   }
 
-  stop(): void {
+  /** Settles once everything has been let go. */
+  stop(): Promise<void> {
+    this.parts.source.stop();
     this.alarm.set(undefined);
-  }
-
-  sample(sample: Sample): void {
-    // A rest is over once this sample counts, and no timer marks how long it has lasted.
-    this.watchRider();
-    this.lastSampleMs = sample.ms;
-    this.parts.pedals.sample(sample);
-    this.refresh();
-  }
-
-  button(event: ButtonEvent): void {
-    const { settings } = this.parts;
-    if (event === 'press' || !this.claimsHold()) settings.setEnabled(!settings.current.enabled);
-  }
-
-  setSensor(sensor: SensorSettings, role: Role): void {
-    const { settings, pedals } = this.parts;
-    settings.authorizeInputs(role, { sensor });
-    const { engine } = pedals;
-    pedals.setSensor(performance.now(), sensor);
-    if (role === 'trusted' || pedals.engine !== engine) settings.withholding.trustsSensor = role === 'trusted';
-    this.refresh();
+    return this.parts.output.stop();
   }
 
   setBlinking(blinking: boolean): void {
@@ -94,28 +80,55 @@ export class Controller {
     this.refresh();
   }
 
-  /** To be called when the link's state changes. */
-  publishState(): void {
+  private followSource(ms: number): void {
+    // A rest is over once this signal counts, and no timer marks how long it has lasted.
+    this.watchRider();
+    this.lastSignalMs = ms;
+    this.pedals.update(ms);
+    this.refresh();
+  }
+
+  private followSettings(): void {
+    const { settings, bus } = this.parts;
+    const { enabled, stepsize, configuration } = settings.current;
+    this.pedals.configure(performance.now(), settings.current);
+    this.refresh();
+    // The state does not show a switch made while disconnected, so its clients are told that they still are.
+    if (enabled !== this.wasEnabled && this.state === 'disconnected') bus.emit('enabled', { state: this.state });
+    this.wasEnabled = enabled;
+    this.publishState();
+    if (!settings.suspended) bus.update('configuration', { configuration });
+    bus.update('settings', { enabled, stepsize, profile: settings.profile });
+  }
+
+  private followButton(event: ButtonEvent): void {
+    const { settings } = this.parts;
+    const isTaken = event === 'hold' && [...this.holdListeners].some((takes) => takes());
+    if (!isTaken) settings.setEnabled(!settings.current.enabled);
+  }
+
+  private publishState(): void {
     this.parts.bus.update('enabled', { state: this.state });
     this.publishHeld();
   }
 
   private get held(): Held {
-    return this.parts.settings.withholding.filter(this.parts.pedals.held);
+    return this.parts.settings.withholding.filter(this.pedals.held);
   }
 
   /** Goes by the pedals' configuration, so that keys of two configurations are never down together. */
   private withExtraInputs(state: HidState): HidState {
-    const { motion, configuration } = this.parts.pedals;
+    const { motion, configuration } = this.pedals;
     for (const input of this.extraInputs) state = input(state, { motion, configuration });
     return state;
   }
 
   private watchRider(): void {
-    const { pedals, settings } = this.parts;
+    const { pedals } = this;
+    const { settings } = this.parts;
     if (!settings.withholding.active || pedals.configuration !== settings.current.configuration) return;
-    const sinceEdgeMs = performance.now() - this.lastSampleMs;
-    const rider = { motion: pedals.motion, sinceEdgeMs, steering: this.withExtraInputs(NEUTRAL) };
+    const sinceSignalMs = performance.now() - this.lastSignalMs;
+    const rider = { motion: pedals.motion, sinceSignalMs, steering: this.withExtraInputs(NEUTRAL) };
     settings.withholding.watch(rider, pedals.configuration);
   }
 
@@ -126,17 +139,17 @@ export class Controller {
 
   /** Sends the present state: to the PC first, since that is what the rider feels. Extra inputs call it on a change. */
   refresh(): void {
-    const { pedals, settings, output, bus } = this.parts;
+    const { pedals } = this;
+    const { source, settings, output, bus } = this.parts;
     const { enabled } = settings.current;
     this.watchRider();
     const { held } = this;
     const pedalled = chordState(held.device, held.actions, held.strength);
     const state = settings.withholding.steering ? pedalled : this.withExtraInputs(pedalled);
     const steady: Led = enabled ? 'on' : 'off';
-    output.set(enabled ? state : NEUTRAL, this.blinking ? 'blink' : steady, pedals.engine.releaseDueMs);
+    output.set(enabled ? state : NEUTRAL, this.blinking ? 'blink' : steady, source.releaseDueMs);
 
     this.alarm.set(pedals.deadlineMs);
-    this.ride.record(performance.now(), pedals.motion.cadenceRpm);
     bus.update('cadence', { cadence: pedals.motion.cadenceRpm });
     this.publishHeld();
   }

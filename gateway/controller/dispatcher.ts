@@ -16,24 +16,20 @@ export interface Caller {
   readonly connection?: AbortSignal;
 }
 
-export type Handlers = {
-  [N in CommandName]?: (input: Checked<N>, caller: Caller) => Output<N> | Promise<Output<N>>;
-};
+type Handler<N extends CommandName> = (input: Checked<N>, caller: Caller) => Output<N> | Promise<Output<N>>;
+
+export type Handlers<Names extends CommandName = CommandName> = { [N in Names]: Handler<N> };
+
+/** Null stands for a command that this unit does not have, as a real one has none of the simulator's. */
+export type HandlerTable<Names extends CommandName = CommandName> = { [N in Names]: Handler<N> | null };
 
 /** The controller's one door: every transport's requests are checked and run here. */
 export class Dispatcher {
-  private readonly handlers: Handlers = {};
-
-  /** With `monitor`, the traffic is also published there, for the message monitor. */
-  constructor(private readonly monitor?: Bus) {}
-
-  add(handlers: Handlers): void {
-    Object.assign(this.handlers, handlers);
-  }
-
-  /** Starts mirroring the controller's events to the monitor, if there is one. */
-  start(): void {
-    const { monitor } = this;
+  /** With `monitor`, the commands and that bus's events are also published on it, for the message monitor. */
+  constructor(
+    private readonly handlers: HandlerTable,
+    private readonly monitor?: Bus,
+  ) {
     monitor?.listen((message) => {
       if (!isTopic(message.event_name)) monitor.emit('monitor', { direction: 'out', message });
     });
@@ -46,7 +42,7 @@ export class Dispatcher {
       const message = { event_name: name, data: access === 'live' ? data : undefined };
       this.monitor?.emit('monitor', { direction: 'in', message });
     }
-    const handler: Handlers[N] = this.handlers[name];
+    const handler: HandlerTable[N] = this.handlers[name];
     if (!handler) throw new HoloseatError('not_found', `${name} does not exist on this unit`);
     return handler(validate(input, data ?? {}) as Checked<N>, caller);
   }

@@ -8,13 +8,21 @@ export const USB_PROBLEMS: Partial<Record<LinkStatus['usb'], string>> = {
     'the PC has suspended the Feather; wake the PC or, if it is awake, turn off its USB autosuspend for the Holoseat',
 };
 
-export type HealthReadings = Pick<Health, 'simulated' | 'virtualFeather' | 'sensor' | 'link' | 'network'> & {
-  storageProblems: string[];
-  steeringProblems: string[];
-};
+type Verdict = { ok: boolean; problems: string[] };
+type Section = { [K in keyof Health]-?: Health[K] extends Verdict ? K : never }[keyof Health];
 
-/** Judges the readings. A sleeping PC, a damaged file or a missing pad is a problem, but the unit itself still works. */
-export function healthOf({ storageProblems, steeringProblems, ...readings }: HealthReadings): Health {
+/** The sections of health that features give. */
+export type Verdicts = Partial<Record<Section, Verdict>>;
+
+/** Health, in which a feature that is not running has no section. */
+export type HealthReport = Omit<Health, Section> & Verdicts;
+
+export type HealthReadings = Pick<Health, 'simulated' | 'virtualFeather' | 'sensor' | 'link' | 'network'>;
+
+export const verdictOn = (problems: string[]): Verdict => ({ ok: problems.length === 0, problems });
+
+/** Judges the readings. A sleeping PC or a feature's trouble is a problem, but the unit itself still works. */
+export function healthOf(readings: HealthReadings, verdicts: Verdicts = {}): HealthReport {
   const { sensor, link } = readings;
   const faults = [
     ...(sensor.state === 'ok' ? [] : [sensor.problem ?? 'the sensor is starting']),
@@ -24,16 +32,19 @@ export function healthOf({ storageProblems, steeringProblems, ...readings }: Hea
   return {
     ok: faults.length === 0,
     ...(faults.length > 0 && { error: faults.join('. ') }),
-    problems: [...faults, ...(usbProblem ? [usbProblem] : []), ...storageProblems, ...steeringProblems],
+    problems: [
+      ...faults,
+      ...(usbProblem ? [usbProblem] : []),
+      ...Object.values(verdicts).flatMap(({ problems }) => problems),
+    ],
     ...readings,
-    storage: { ok: storageProblems.length === 0, problems: storageProblems },
-    steering: { ok: steeringProblems.length === 0, problems: steeringProblems },
+    ...verdicts,
     memory: { rssBytes: process.memoryUsage.rss() },
   };
 }
 
 /** Logs each problem once, when it appears, and says when the last has gone. */
-export function logProblems(bus: Bus, health: () => Health, log: (line: string) => void): void {
+export function logProblems(bus: Bus, health: () => HealthReport, log: (line: string) => void): void {
   let known: readonly string[] = [];
   const look = (): void => {
     const { problems } = health();

@@ -27,25 +27,21 @@ const fresh = (configuration: Configuration): Layer => ({ configuration, edited:
 /** The live settings, with the rules for the profile's name. Every change that the rule on keys judges passes here. */
 export class LiveSettings {
   /** Called after each change. */
-  onChange: () => void = () => {};
-  /** Filled in by whoever has the sensor and the camera. */
-  readonly inputs: { [K in keyof Inputs]: () => Inputs[K] } = {
-    sensor: () => ({ pulsesPerTurn: 1, invertDirection: false }),
-    cameraOn: () => false,
-  };
+  readonly listeners = new Set<() => void>();
   readonly withholding = new Withholding();
+  private inputs: Inputs = { sensor: { pulsesPerTurn: 1, invertDirection: false }, cameraOn: false };
   private base: Layer;
   /** Oldest first. The last is live. */
   private leases: Lease[] = [];
   private guestHasTyped = false;
   private readonly watched = new WeakSet<AbortSignal>();
 
-  constructor(private choice: SelectorSettings) {
-    this.base = fresh(choice.configuration);
+  constructor(private selected: SelectorSettings) {
+    this.base = fresh(selected.configuration);
   }
 
   get current(): Readonly<SelectorSettings> {
-    return this.choice;
+    return this.selected;
   }
 
   get suspended(): boolean {
@@ -63,12 +59,12 @@ export class LiveSettings {
   }
 
   setStepsize(stepsize: number): void {
-    for (const layer of this.layers) layer.edited ||= stepsize !== this.choice.stepsize;
+    for (const layer of this.layers) layer.edited ||= stepsize !== this.selected.stepsize;
     this.change({ stepsize });
   }
 
   setProfile(name: string): void {
-    if (name) return this.replace(fresh({ ...this.choice.configuration, name }));
+    if (name) return this.replace(fresh({ ...this.selected.configuration, name }));
     for (const layer of this.layers) Object.assign(layer, { suspended: true, edited: false });
     this.change();
   }
@@ -81,7 +77,7 @@ export class LiveSettings {
 
   /** A change to part of the live configuration. */
   edit(configuration: Configuration, role: Role): void {
-    if (isDeepStrictEqual(configuration, this.choice.configuration)) return;
+    if (isDeepStrictEqual(configuration, this.selected.configuration)) return;
     this.admit(role, this.live, configuration);
     this.replace({ configuration, edited: true, suspended: this.suspended });
   }
@@ -106,6 +102,11 @@ export class LiveSettings {
     }
   }
 
+  /** To be told how the sensor and the camera are set, at the start and after each change. */
+  noteInputs(change: Partial<Inputs>): void {
+    this.inputs = { ...this.inputs, ...change };
+  }
+
   /** To be asked before a caller moves in the rider's place. */
   authorizeRiding(role: Role): void {
     for (const { configuration } of this.layers) authorizeRiding(role, configuration);
@@ -120,7 +121,7 @@ export class LiveSettings {
   }
 
   private controlsWith(configuration: Configuration): Controls {
-    return { configuration, sensor: this.inputs.sensor(), cameraOn: this.inputs.cameraOn() };
+    return { configuration, ...this.inputs };
   }
 
   private gainsAction(from: Layer, to: Layer): boolean {
@@ -165,7 +166,7 @@ export class LiveSettings {
   }
 
   private change(part: Partial<SelectorSettings> = {}): void {
-    this.choice = { ...this.choice, ...part, configuration: this.live.configuration };
-    this.onChange();
+    this.selected = { ...this.selected, ...part, configuration: this.live.configuration };
+    for (const listener of this.listeners) listener();
   }
 }

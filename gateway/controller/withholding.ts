@@ -1,6 +1,6 @@
 import { isHarmless, isHarmlessKey, restrictedIn, sideOf } from '../core/access/keys.js';
 import type { Held } from '../core/actions/selector.js';
-import type { Motion } from '../core/cadence/types.js';
+import type { Motion } from '../core/source.js';
 import type { HidState } from '../core/hid/state.js';
 import type { Configuration } from '../protocol/configuration.js';
 import { FIRST_MODIFIER } from '../protocol/keys.js';
@@ -16,7 +16,7 @@ const usagesIn = ({ modifiers, keys }: HidState): number[] => [
 /** What the rider is doing. `steering` is what the pad and the lean would send by themselves. */
 interface Rider {
   motion: Motion;
-  sinceEdgeMs: number;
+  sinceSignalMs: number;
   steering: HidState;
 }
 
@@ -38,9 +38,9 @@ export class Withholding {
     this.pedals = this.steering = active;
   }
 
-  watch({ motion, sinceEdgeMs, steering }: Rider, configuration: Configuration): void {
+  watch({ motion, sinceSignalMs, steering }: Rider, configuration: Configuration): void {
     const side = motion.direction < 0 ? 'reverse' : 'forward';
-    const resting = !motion.direction && (this.trustsSensor || sinceEdgeMs >= SURE_REST_MS);
+    const resting = !motion.direction && (this.trustsSensor || sinceSignalMs >= SURE_REST_MS);
     const onHarmlessSide = motion.direction !== 0 && !restrictedIn(configuration).some((use) => sideOf(use) === side);
     if (resting || onHarmlessSide) this.pedals = false;
     if (!steering.mouseButtons && usagesIn(steering).every(isHarmlessKey)) this.steering = false;

@@ -18,8 +18,7 @@ import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const signals = [];
-const dispatcher = new Dispatcher();
-dispatcher.add({
+const dispatcher = new Dispatcher({
   connect: () => ({ events: [{ event_name: 'configuration', data: {} }] }),
   get_debug: () => ({}),
   get_ride: (_, { connection }) => ({ count: signals.push(connection) }),

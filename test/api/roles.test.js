@@ -3,8 +3,7 @@ import { Gate } from '#gateway/api/access/gate.js';
 import { AccessSettings } from '#gateway/api/access/settings.js';
 import { hashOf } from '#gateway/api/access/tokens.js';
 import { visitorOf } from '#gateway/api/access/visitor.js';
-import { resolveOptions } from '#gateway/app/options.js';
-import { Bus } from '#gateway/controller/bus.js';
+import { accessOptionsOf, resolveOptions } from '#gateway/app/options.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { keys, socketIoClient, wsClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
@@ -13,7 +12,7 @@ import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
 const settingsOf = (flags, file = {}, folder = tempFolder()) =>
-  new AccessSettings(new Storage(folder), resolveOptions(file, flags), new Bus());
+  new AccessSettings(new Storage(folder), accessOptionsOf(resolveOptions(file, flags)));
 
 function roleOf(policy, remoteAddress, origin, token) {
   const request = { socket: { remoteAddress }, headers: { host: 'localhost:8080', origin } };

@@ -1,19 +1,16 @@
 // A unit's controller, steering and simulator in virtual time, with a Feather that only notes what it is sent.
+import { startFeatures } from '#gateway/app/features.js';
+import { simulatedHardware } from '#gateway/app/hardware.js';
+import { AccessSettings } from '#gateway/api/access/settings.js';
 import { Bus } from '#gateway/controller/bus.js';
 import { Controller } from '#gateway/controller/controller.js';
 import { Dispatcher } from '#gateway/controller/dispatcher.js';
 import { LiveSettings } from '#gateway/controller/settings.js';
 import { authorize } from '#gateway/core/access/rules.js';
-import { Pedals } from '#gateway/core/actions/pedals.js';
-import { sensorHandlers } from '#gateway/features/calibration/feature.js';
-import { liveHandlers } from '#gateway/features/controls/feature.js';
-import { responseHandlers } from '#gateway/features/controls/responses.js';
-import { storedHandlers } from '#gateway/features/profiles/feature.js';
 import { Profiles } from '#gateway/features/profiles/profiles.js';
-import { Simulator } from '#gateway/features/simulator/simulator.js';
-import { startSteering } from '#gateway/features/steering/feature.js';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
 import { codeOf } from '#gateway/protocol/keys.js';
+import { PulseSource } from '#gateway/sources/pulses.js';
 import { virtualTime } from '../support/virtual-time.js';
 
 export const PULSES_PER_TURN = 12;
@@ -24,6 +21,7 @@ const SETTLING_MS = 400;
 const storage = {
   open: ({ initial }) => ({
     value: initial,
+    listeners: new Set(),
     async update(change) {
       this.value = change(this.value);
     },
@@ -51,32 +49,29 @@ export function unitsIn(t) {
 }
 
 async function startUnit(time, { reachRealPc = true } = {}) {
-  const [bus, dispatcher, profiles] = [new Bus(), new Dispatcher(), Profiles.open(storage)];
-  const settings = new LiveSettings(profiles.startingSettings);
-  const simulator = new Simulator(PULSES_PER_TURN, bus, { settings, reachRealPc });
-  const sensor = { kind: 'tle4966', pulsesPerTurn: PULSES_PER_TURN, invertDirection: false };
-  const pedals = new Pedals(sensor, settings.current);
+  const bus = new Bus();
+  const settings = new LiveSettings(Profiles.open(storage).startingSettings);
+  const initial = { pulsesPerTurn: PULSES_PER_TURN, invertDirection: false };
+  const options = { sensor: { initial }, feather: reachRealPc ? '/dev/feather' : undefined };
+  const { sensor, simulator, virtualSteering } = await simulatedHardware(options, bus, settings);
+  const pulses = new PulseSource(sensor, initial);
   const received = [[]];
   const output = {
+    start() {},
+    async stop() {},
     status: () => ({ state: 'connected' }),
     set(state) {
       const pressed = pressedIn(state);
       if (String(pressed) !== String(received.at(-1))) received.push(pressed);
     },
   };
-  const controller = new Controller({ pedals, settings, output, bus });
-  const parts = { bus, dispatcher, storage, settings, pedals, controller, options: {} };
-  controller.start();
-  await simulator.rider.start({ onSample: (sample) => controller.sample(sample) });
+  const controller = new Controller({ source: pulses, settings, output, bus });
+  await controller.start();
   simulator.rider.pedalAt(0);
-  const steering = await startSteering(parts, simulator.steering);
-  dispatcher.add({
-    ...liveHandlers(parts),
-    ...responseHandlers(settings),
-    ...storedHandlers(profiles, settings),
-    ...sensorHandlers(parts),
-    ...simulator.handlers,
-  });
+  const access = new AccessSettings(storage, options);
+  const parts = { bus, storage, settings, pulses, controller, output, options, access, simulator };
+  const features = await startFeatures({ ...parts, steeringHardware: virtualSteering });
+  const dispatcher = new Dispatcher(features.handlers);
 
   const caller = (role, connection) => async (name, data) => {
     authorize(role, COMMANDS[name].access);
@@ -105,9 +100,8 @@ async function startUnit(time, { reachRealPc = true } = {}) {
       return received.at(-1);
     },
     async stop() {
-      simulator.rider.stop();
-      controller.stop();
-      await steering.stop();
+      await controller.stop();
+      await features.stop();
     },
   };
 }

@@ -1,13 +1,15 @@
 import * as z from 'zod/mini';
-import type { Options } from '../../app/options.js';
-import type { Bus } from '../../controller/bus.js';
 import type { AccessMode } from '../../core/access/rules.js';
-import { PAIRINGS, type Pairing } from '../../features/pairing/pairing-mode.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import type { Store, StoreKind } from '../../platform/storage/store.js';
 import { accessModeSchema } from '../../protocol/commands/pairing.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import type { AccessPolicy } from './gate.js';
+
+const pairingSchema = z.object({ id: z.string(), name: z.string(), tokenSha256: z.string() });
+export type Pairing = z.output<typeof pairingSchema>;
+
+export const PAIRINGS: StoreKind<Pairing[]> = { name: 'pairings', schema: z.array(pairingSchema), initial: [] };
 
 /** A file of their own: an older gateway, after a rollback, takes every entry of pairings.json for a trusted one. */
 const GUEST_PAIRINGS: StoreKind<Pairing[]> = { ...PAIRINGS, name: 'guest-pairings' };
@@ -18,7 +20,11 @@ const ACCESS: StoreKind<{ mode?: AccessMode }> = {
   initial: {},
 };
 
-type AccessOptions = Pick<Options, 'access' | 'accessFixed' | 'simulate' | 'feather'>;
+export interface AccessOptions extends Pick<AccessPolicy, 'welcomesLocalPages'> {
+  access: AccessMode;
+  /** Whether `access` was given as a flag. */
+  accessFixed?: boolean;
+}
 
 const hashesIn = ({ value }: Store<Pairing[]>): string[] => value.map(({ tokenSha256 }) => tokenSha256);
 
@@ -26,18 +32,15 @@ const hashesIn = ({ value }: Store<Pairing[]>): string[] => value.map(({ tokenSh
 export class AccessSettings {
   readonly trusted: Store<Pairing[]>;
   readonly guests: Store<Pairing[]>;
-  private readonly stored: Store<{ mode?: AccessMode }>;
+  readonly storedMode: Store<{ mode?: AccessMode }>;
 
   constructor(
     storage: Storage,
     private readonly options: AccessOptions,
-    bus: Bus,
   ) {
     this.trusted = storage.open(PAIRINGS);
     this.guests = storage.open(GUEST_PAIRINGS);
-    this.stored = storage.open(ACCESS);
-    this.guests.listeners.add(() => bus.emit('changed', { what: 'pairings' }));
-    this.stored.listeners.add(() => bus.emit('changed', { what: 'access' }));
+    this.storedMode = storage.open(ACCESS);
   }
 
   get modeFixed(): boolean {
@@ -46,7 +49,7 @@ export class AccessSettings {
 
   /** The flag, else the rider's stored choice, else the config file. */
   get mode(): AccessMode {
-    return this.modeFixed ? this.options.access : (this.stored.value.mode ?? this.options.access);
+    return this.modeFixed ? this.options.access : (this.storedMode.value.mode ?? this.options.access);
   }
 
   get policy(): AccessPolicy {
@@ -54,14 +57,13 @@ export class AccessSettings {
       mode: this.mode,
       trustedHashes: hashesIn(this.trusted),
       guestHashes: hashesIn(this.guests),
-      // Only while no key can reach a real PC.
-      welcomesLocalPages: this.options.simulate && !this.options.feather,
+      welcomesLocalPages: this.options.welcomesLocalPages,
     };
   }
 
   /** `listener` is called whenever the policy may have changed, and before the change is answered. */
   listen(listener: () => void): void {
-    for (const store of [this.trusted, this.guests, this.stored]) store.listeners.add(listener);
+    for (const store of [this.trusted, this.guests, this.storedMode]) store.listeners.add(listener);
   }
 
   async saveMode(mode: AccessMode): Promise<void> {
@@ -69,6 +71,6 @@ export class AccessSettings {
       const problem = `the gateway was started with --access ${this.mode}; start it without that flag to choose here`;
       throw new HoloseatError('conflict', problem, { field: 'mode' });
     }
-    await this.stored.update(() => ({ mode }));
+    await this.storedMode.update(() => ({ mode }));
   }
 }

@@ -1,24 +1,18 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Configuration } from '../../protocol/configuration.js';
-import { CadenceEngine } from '../cadence/engine.js';
-import type { EngineSettings, Motion, Sample } from '../cadence/types.js';
-import { Selector, type SelectorSettings, type Held } from './selector.js';
+import type { Motion, MotionEstimator } from '../source.js';
+import { Selector, type Held, type SelectorSettings } from './selector.js';
 
-/** Pin levels in, held actions out. Pure, so live input, replay and the simulator behave alike. */
+/** Motion in, held actions out. Pure, so live input, replay and the simulator behave alike. */
 export class Pedals {
-  engine: CadenceEngine;
+  /** As of the last update, like `held`. */
+  motion: Motion;
   private readonly selector = new Selector();
-  private lastSample: Sample | undefined;
 
   constructor(
-    public sensor: EngineSettings,
-    private choice: SelectorSettings,
+    private readonly estimator: MotionEstimator,
+    private settings: SelectorSettings,
   ) {
-    this.engine = new CadenceEngine(sensor);
-  }
-
-  get motion(): Motion {
-    return this.engine.motion;
+    this.motion = estimator.motion;
   }
 
   get held(): Held {
@@ -27,41 +21,28 @@ export class Pedals {
 
   /** The configuration that `held` comes from. */
   get configuration(): Configuration {
-    return this.selector.configuration ?? this.choice.configuration;
+    return this.selector.configuration ?? this.settings.configuration;
   }
 
   /** When `advance` is next needed; undefined once all is at rest. */
   get deadlineMs(): number | undefined {
-    const soonest = Math.min(this.engine.deadlineMs ?? Infinity, this.selector.deadlineMs ?? Infinity);
+    const soonest = Math.min(this.estimator.deadlineMs ?? Infinity, this.selector.deadlineMs ?? Infinity);
     return soonest === Infinity ? undefined : soonest;
   }
 
-  sample(sample: Sample): void {
-    this.lastSample = sample;
-    this.engine.sample(sample);
-    this.choose(sample.ms);
+  /** To be called after each signal that the estimator takes. */
+  update(nowMs: number): void {
+    this.motion = this.estimator.motion;
+    this.selector.update(nowMs, this.motion, this.settings);
   }
 
   advance(nowMs: number): void {
-    this.engine.advance(nowMs);
-    this.choose(nowMs);
+    this.estimator.advance(nowMs);
+    this.update(nowMs);
   }
 
-  setChoice(nowMs: number, choice: SelectorSettings): void {
-    this.choice = choice;
-    this.choose(nowMs);
-  }
-
-  /** Starts measuring afresh, counters included: what was learnt under other settings no longer holds. */
-  setSensor(nowMs: number, change: Partial<EngineSettings>): void {
-    const sensor = { ...this.sensor, ...change };
-    if (isDeepStrictEqual(sensor, this.sensor)) return;
-    this.sensor = sensor;
-    this.engine = new CadenceEngine(sensor);
-    if (this.lastSample) this.sample({ ...this.lastSample, ms: nowMs });
-  }
-
-  private choose(nowMs: number): void {
-    this.selector.update(nowMs, this.engine.motion, this.choice);
+  configure(nowMs: number, settings: SelectorSettings): void {
+    this.settings = settings;
+    this.update(nowMs);
   }
 }

@@ -1,6 +1,6 @@
 import type { Device } from '../../protocol/actions.js';
 import type { CadenceResponse, Configuration, Direction } from '../../protocol/configuration.js';
-import type { Motion } from '../cadence/types.js';
+import type { Motion } from '../source.js';
 
 const HYSTERESIS_RPM = 5;
 const STEP_MS = 50;

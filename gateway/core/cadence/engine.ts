@@ -2,7 +2,8 @@ import { Crank } from './crank.js';
 import { geometryOf, type Geometry } from './geometry.js';
 import { GlitchFilter } from './glitch-filter.js';
 import { ReedDebounce } from './reed-debounce.js';
-import type { EngineCounters, EngineSettings, Motion, Sample } from './types.js';
+import type { Motion, MotionEstimator } from '../source.js';
+import type { EngineCounters, EngineSettings, Sample } from './types.js';
 
 /** An edge in doubt delays a release by at most this, so a pin that chatters without end cannot hold a key. */
 const LONGEST_DOUBT_MS = 10;
@@ -10,7 +11,7 @@ const LONGEST_DOUBT_MS = 10;
 const LONGEST_STALL_MS = 300;
 
 /** Pin levels and a monotonic time go in; motion and the next deadline come out. It has no clock or timer of its own. */
-export class CadenceEngine {
+export class CadenceEngine implements MotionEstimator {
   private readonly geometry: Geometry;
   private readonly crank: Crank;
   private readonly reed: ReedDebounce | undefined;
@@ -19,24 +20,21 @@ export class CadenceEngine {
   private edgesDirectionHigh = 0;
   private rejected = 0;
 
-  constructor(private readonly settings: EngineSettings) {
+  constructor(readonly settings: EngineSettings) {
     this.geometry = geometryOf(settings);
     this.crank = new Crank(this.geometry);
     this.reed = settings.kind === 'reed' ? new ReedDebounce(this.geometry) : undefined;
   }
 
-  /** The same object until the motion changes. */
   get motion(): Motion {
     return this.crank.motion;
   }
 
-  /** When `advance` is next needed; undefined at rest. */
   get deadlineMs(): number | undefined {
     const [confirmMs, crankMs] = [this.filter?.deadlineMs, this.crankDeadlineMs];
     return confirmMs === undefined ? crankMs : Math.min(confirmMs, crankMs ?? Infinity);
   }
 
-  /** When the movement ends unless an edge comes first; undefined at rest. */
   get releaseDueMs(): number | undefined {
     return this.motion.direction ? this.crank.releaseMs : undefined;
   }
@@ -68,7 +66,6 @@ export class CadenceEngine {
     if (inDoubt || !this.crank.mergedEdges(sample.ms)) this.rejected++;
   }
 
-  /** Does what has fallen due, in order. A late call gives the same result as a punctual one. */
   advance(nowMs: number): void {
     for (let dueMs = this.deadlineMs; dueMs !== undefined && dueMs <= nowMs; dueMs = this.deadlineMs) {
       if (dueMs !== this.filter?.deadlineMs) this.crank.advance(dueMs);

@@ -13,14 +13,6 @@ export interface EngineSettings {
   invertDirection: boolean;
 }
 
-/** What the legs are doing. */
-export interface Motion {
-  /** 1 forward, -1 in reverse, 0 at rest. Set from the first sign of movement, before there is a cadence. */
-  readonly direction: -1 | 0 | 1;
-  /** A whole number, negative in reverse. */
-  readonly cadenceRpm: number;
-}
-
 export interface EngineCounters {
   /** Edges that counted as movement. */
   edges: number;

@@ -1,9 +1,8 @@
-import type { Controller } from '../../controller/controller.js';
-import type { Handlers } from '../../controller/dispatcher.js';
-import type { LiveSettings } from '../../controller/settings.js';
-import type { Pedals } from '../../core/actions/pedals.js';
+import type { Feature } from '../../controller/feature.js';
 import type { Output } from '../../protocol/commands/index.js';
+import type { liveCommands } from '../../protocol/commands/live.js';
 import { HoloseatError } from '../../protocol/errors.js';
+import { responseHandlers, type ResponseCommand } from './responses.js';
 
 const RPM_PER_LEVEL = 30;
 
@@ -14,32 +13,37 @@ const noResistance = (command: string) => (): never => {
   throw new HoloseatError('unsupported', `${command} is not supported: the hardware has no resistance control`);
 };
 
-export function liveHandlers(parts: { controller: Controller; settings: LiveSettings; pedals: Pedals }): Handlers {
-  const { controller, settings, pedals } = parts;
-  const enabled = (): Output<'get_enabled'> => ({ enabled: settings.current.enabled, state: controller.state });
-  return {
-    get_enabled: enabled,
-    set_enabled(input) {
-      settings.setEnabled(input.enabled);
-      return enabled();
-    },
-    get_stepsize: () => ({ stepsize: settings.current.stepsize }),
-    set_stepsize(input) {
-      settings.setStepsize(input.stepsize);
-      return input;
-    },
-    get_profile_name: () => ({ profile: settings.profile }),
-    set_profile_name(input) {
-      settings.setProfile(input.profile);
-      return input;
-    },
-    get_cadence: () => ({ cadence: pedals.motion.cadenceRpm, level: levelOf(pedals.motion.cadenceRpm) }),
-    get_configuration: () => ({ configuration: settings.current.configuration }),
-    set_configuration(input, { role }) {
-      settings.load(input.configuration, role);
-      return input;
-    },
-    get_resistance: noResistance('get_resistance'),
-    set_resistance: noResistance('set_resistance'),
-  };
-}
+/** The live settings and the cadence. */
+export const controls: Feature<keyof typeof liveCommands | ResponseCommand> = {
+  start({ controller, settings }) {
+    const enabled = (): Output<'get_enabled'> => ({ enabled: settings.current.enabled, state: controller.state });
+    return {
+      handlers: {
+        ...responseHandlers(settings),
+        get_enabled: enabled,
+        set_enabled(input) {
+          settings.setEnabled(input.enabled);
+          return enabled();
+        },
+        get_stepsize: () => ({ stepsize: settings.current.stepsize }),
+        set_stepsize(input) {
+          settings.setStepsize(input.stepsize);
+          return input;
+        },
+        get_profile_name: () => ({ profile: settings.profile }),
+        set_profile_name(input) {
+          settings.setProfile(input.profile);
+          return input;
+        },
+        get_cadence: () => ({ cadence: controller.motion.cadenceRpm, level: levelOf(controller.motion.cadenceRpm) }),
+        get_configuration: () => ({ configuration: settings.current.configuration }),
+        set_configuration(input, { role }) {
+          settings.load(input.configuration, role);
+          return input;
+        },
+        get_resistance: noResistance('get_resistance'),
+        set_resistance: noResistance('set_resistance'),
+      },
+    };
+  },
+};

@@ -79,8 +79,10 @@ export function withResponse(configuration: Configuration, slot: Slot, body: Res
   return { ...configuration, [side]: { ...direction, hid: body.device, responses } };
 }
 
-export function responseHandlers(settings: LiveSettings): Handlers {
-  const handlers: Handlers = {};
+export type ResponseCommand = `${'get' | 'set' | 'delete'}_${Side}${'' | '_sprint'}`;
+
+export function responseHandlers(settings: LiveSettings): Handlers<ResponseCommand> {
+  const handlers = {} as Handlers<ResponseCommand>;
   for (const side of SIDES) {
     for (const suffix of ['', '_sprint'] as const) {
       const slot = { side, sprint: suffix === '_sprint' };

@@ -1,10 +1,14 @@
-import type { AccessSettings } from '../../api/access/settings.js';
+import type { AccessSettings, Pairing } from '../../api/access/settings.js';
 import type { Caller, Handlers } from '../../controller/dispatcher.js';
+import type { Feature } from '../../controller/feature.js';
 import type { Output } from '../../protocol/commands/index.js';
+import type { pairingCommands } from '../../protocol/commands/pairing.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import type { Pairing, PairingMode } from './pairing-mode.js';
+import { PairingMode } from './pairing-mode.js';
 
-export function pairingHandlers(pairingMode: PairingMode, access: AccessSettings): Handlers {
+type Names = keyof typeof pairingCommands;
+
+function pairingHandlers(pairingMode: PairingMode, access: AccessSettings): Handlers<Names> {
   const { trusted, guests } = access;
   const accessOf = ({ role }: Caller): Output<'get_access'> => ({
     role,
@@ -42,3 +46,15 @@ export function pairingHandlers(pairingMode: PairingMode, access: AccessSettings
     },
   };
 }
+
+/** Tokens, and the rider's choice of what the unpaired may do. The network asks the same `access` who is calling. */
+export const pairing: Feature<Names, { access: AccessSettings }> = {
+  start({ access, controller, bus }) {
+    const pairingMode = new PairingMode(access.trusted, (waiting) => controller.setBlinking(waiting));
+    controller.holdListeners.add(() => pairingMode.hold());
+    for (const store of [access.trusted, access.guests])
+      store.listeners.add(() => bus.emit('changed', { what: 'pairings' }));
+    access.storedMode.listeners.add(() => bus.emit('changed', { what: 'access' }));
+    return { handlers: pairingHandlers(pairingMode, access) };
+  },
+};

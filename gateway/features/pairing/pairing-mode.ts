@@ -1,14 +1,9 @@
-import * as z from 'zod/mini';
+import type { Pairing } from '../../api/access/settings.js';
 import { hashOf, newToken } from '../../api/access/tokens.js';
-import type { Store, StoreKind } from '../../platform/storage/store.js';
+import type { Store } from '../../platform/storage/store.js';
 import { HoloseatError } from '../../protocol/errors.js';
 
 const WAIT_MS = 30_000;
-
-const pairingSchema = z.object({ id: z.string(), name: z.string(), tokenSha256: z.string() });
-export type Pairing = z.output<typeof pairingSchema>;
-
-export const PAIRINGS: StoreKind<Pairing[]> = { name: 'pairings', schema: z.array(pairingSchema), initial: [] };
 
 /** Gives a token to the one caller who is waiting when the Enable button is held. */
 export class PairingMode {

@@ -13,8 +13,12 @@ const DEFAULTS_PAUSE_MS = 5000;
 
 export const FACTORY_DEFAULTS: Defaults = { enabled: true, stepsize: 2, forward: 'w', reverse: 's' };
 
-const DEFAULTS: StoreKind<Defaults> = { name: 'defaults', schema: defaultsSchema, initial: FACTORY_DEFAULTS };
-const PROFILES: StoreKind<Configuration[]> = { name: 'profiles', schema: z.array(configurationSchema), initial: [] };
+export const DEFAULTS: StoreKind<Defaults> = { name: 'defaults', schema: defaultsSchema, initial: FACTORY_DEFAULTS };
+export const PROFILES: StoreKind<Configuration[]> = {
+  name: 'profiles',
+  schema: z.array(configurationSchema),
+  initial: [],
+};
 
 /** The stored profiles beside the built-in ones, and the defaults that may name one of them. */
 export class Profiles {

@@ -1,3 +1,4 @@
+import type { Feature } from '../../controller/feature.js';
 import type { Ride } from '../../protocol/commands/sensor.js';
 
 const HISTORY_S = 300;
@@ -47,3 +48,22 @@ export class RideLog {
     };
   }
 }
+
+export const ride: Feature<'get_ride' | 'reset_ride'> = {
+  start({ controller, bus }) {
+    const log = new RideLog();
+    log.record(performance.now(), controller.motion.cadenceRpm);
+    bus.listen(({ event_name, data }) => {
+      if (event_name === 'cadence') log.record(performance.now(), data.cadence);
+    });
+    return {
+      handlers: {
+        get_ride: () => log.summary(performance.now()),
+        reset_ride() {
+          log.reset(performance.now());
+          return log.summary(performance.now());
+        },
+      },
+    };
+  },
+};

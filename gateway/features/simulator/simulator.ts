@@ -1,23 +1,17 @@
 import type { Bus } from '../../controller/bus.js';
 import type { Handlers } from '../../controller/dispatcher.js';
-import type { LiveSettings } from '../../controller/settings.js';
 import type { Role } from '../../core/access/rules.js';
 import { VirtualFeather } from '../../outputs/feather/virtual.js';
-import type { SimulatorState } from '../../protocol/commands/simulator.js';
+import type { simulatorCommands, SimulatorState } from '../../protocol/commands/simulator.js';
 import { codeOf, FIRST_MODIFIER } from '../../protocol/keys.js';
 import { VirtualRider } from '../../sources/simulated/rider.js';
-import { VirtualSteering } from '../steering/virtual/steering.js';
 
 /** The virtual rider and Feather, with the commands that work them. */
 export class Simulator {
   readonly feather = new VirtualFeather(() => this.publish());
   readonly rider: VirtualRider;
-  readonly steering = new VirtualSteering((role) => {
-    this.authorizeRiding(role);
-    this.keys.settings.authorizeInputs(role, { cameraOn: true });
-  });
 
-  readonly handlers: Handlers = {
+  readonly handlers: Handlers<keyof typeof simulatorCommands> = {
     get_simulator: () => this.state,
     set_simulator: ({ cadence, auto, plugged }, { role }) => {
       if (cadence || auto) this.authorizeRiding(role);
@@ -36,7 +30,8 @@ export class Simulator {
   constructor(
     pulsesPerTurn: number,
     private readonly bus: Bus,
-    private readonly keys: { settings: LiveSettings; reachRealPc: boolean },
+    /** Throws if the caller may not move in the rider's place. */
+    private readonly authorizeRiding: (role: Role) => void,
   ) {
     this.rider = new VirtualRider(pulsesPerTurn, () => this.publish());
   }
@@ -55,10 +50,6 @@ export class Simulator {
       led: feather.led,
       hid: { keys: [...modifierUsages, ...keys].flatMap((usage) => codeOf(usage) ?? []), ...hid },
     };
-  }
-
-  private authorizeRiding(role: Role): void {
-    if (this.keys.reachRealPc) this.keys.settings.authorizeRiding(role);
   }
 
   private publish(): void {

@@ -1,13 +1,10 @@
 import { realpath } from 'node:fs/promises';
-import type { Bus } from '../../controller/bus.js';
-import type { Controller } from '../../controller/controller.js';
-import type { Dispatcher, Handlers } from '../../controller/dispatcher.js';
-import type { LiveSettings } from '../../controller/settings.js';
-import { serialPort } from '../../platform/serial/port.js';
-import type { Storage } from '../../platform/storage/storage.js';
+import type { Handlers } from '../../controller/dispatcher.js';
+import { failures, type Feature } from '../../controller/feature.js';
+import { verdictOn } from '../../controller/health.js';
+import type { steeringCommands } from '../../protocol/commands/steering.js';
 import type { Store, StoreKind } from '../../platform/storage/store.js';
 import {
-  STEERING_DEFAULTS,
   steeringChange,
   type SteeringChange,
   type SteeringReport,
@@ -19,14 +16,17 @@ import { Steering, withChange, type SteeringDevices } from './steering.js';
 /** Only what the rider has set. */
 export const STEERING: StoreKind<SteeringChange> = { name: 'steering', schema: steeringChange, initial: {} };
 
+type Names = keyof typeof steeringCommands;
+export type SimulatorNames = 'simulate_lean' | 'simulate_joypad';
+
 const resolved = (path: string): Promise<string> => realpath(path).catch(() => path);
 
 /** `portsInUse` names the gateway's other serial ports by what they are for. */
-export function steeringHandlers(
+function steeringHandlers(
   steering: Steering,
   store: Store<SteeringChange>,
   portsInUse: Record<string, string | undefined>,
-): Handlers {
+): Handlers<Exclude<Names, SimulatorNames>> {
   // Should the camera get to the Feather's port first, its lock would stop the pedals from reaching the PC.
   async function checkPort(change: SteeringChange): Promise<void> {
     const { enabled, port } = withChange(steering.settings, change).camera;
@@ -50,43 +50,40 @@ export function steeringHandlers(
   };
 }
 
-/** The real devices, or the simulator's with its own defaults and commands. */
+/** The real devices, or virtual ones with their own defaults and the commands that work them. */
 export interface SteeringHardware extends SteeringDevices {
   defaults: SteeringSettings;
-  handlers?(steering: Steering): Handlers;
+  handlers?(steering: Steering): Handlers<SimulatorNames>;
 }
 
-const REAL: SteeringHardware = { defaults: STEERING_DEFAULTS, cameraPort: serialPort };
-
-interface Parts {
-  bus: Bus;
-  controller: Controller;
-  dispatcher: Dispatcher;
-  settings: LiveSettings;
-  storage: Storage;
+interface Needs {
+  steeringHardware: SteeringHardware;
   options: { feather?: string; hspPort?: string };
 }
 
-/** Joins steering to the controller, and switches on what the rider has stored. */
-export async function startSteering(
-  { bus, controller, dispatcher, settings, storage, options }: Parts,
-  hardware = REAL,
-): Promise<Steering> {
-  const store = storage.open(STEERING);
-  let announced = '';
-  const steering = new Steering(hardware.defaults, hardware, () => {
-    controller.refresh();
-    const problems = steering.problems.join();
-    if (problems === announced) return;
-    announced = problems;
-    bus.emit('changed', { what: 'health' });
-  });
-  settings.inputs.cameraOn = () => steering.settings.camera.enabled;
-  controller.extraInputs.add(steering.merge);
-  dispatcher.add({
-    ...steeringHandlers(steering, store, { Feather: options.feather, HSP: options.hspPort }),
-    ...hardware.handlers?.(steering),
-  });
-  await steering.change(store.value);
-  return steering;
-}
+/** Joins the pad and the camera to the controller, and switches on what the rider has stored. */
+export const steering: Feature<Names, Needs> = {
+  async start({ steeringHardware: hardware, bus, controller, settings, storage, options }) {
+    const store = storage.open(STEERING);
+    let announced = '';
+    const inputs = new Steering(hardware.defaults, hardware, () => {
+      controller.refresh();
+      const problems = inputs.problems.join();
+      if (problems === announced) return;
+      announced = problems;
+      bus.emit('changed', { what: 'health' });
+    });
+    inputs.settingsListeners.add(({ camera }) => settings.noteInputs({ cameraOn: camera.enabled }));
+    controller.extraInputs.add(inputs.merge);
+    await inputs.change(store.value);
+    return {
+      handlers: {
+        ...steeringHandlers(inputs, store, { Feather: options.feather, HSP: options.hspPort }),
+        ...(hardware.handlers?.(inputs) ?? { simulate_lean: null, simulate_joypad: null }),
+      },
+      verdicts: () => ({ steering: verdictOn(inputs.problems) }),
+      stop: () => inputs.stop(),
+    };
+  },
+  check: (health) => failures('steering', health.steering),
+};

@@ -22,6 +22,8 @@ export const withChange = <T extends SteeringChange>(settings: T, { joypad, came
 
 /** The pad and the camera. The code of each is loaded only when it is switched on. */
 export class Steering {
+  /** Told of new settings at once, before any device has been started for them. */
+  readonly settingsListeners = new Set<(settings: SteeringSettings) => void>();
   private readonly joypad = new Slot<Joypad>(() => this.changed());
   private readonly lean = new Slot<Lean>(() => this.changed());
   private stopped = false;
@@ -56,6 +58,7 @@ export class Steering {
   /** Settles once each input has been started or stopped. Trouble with its device shows in the report. */
   async change(change: SteeringChange): Promise<SteeringReport> {
     this.settings = withChange(this.settings, change);
+    for (const listener of this.settingsListeners) listener(this.settings);
     const { joypad, camera } = this.settings;
     const { devices, changed, stopped } = this;
     await Promise.all([

@@ -1,24 +1,18 @@
 import { ClientSession } from '../../api/sessions/client-session.js';
-import type { Bus } from '../../controller/bus.js';
-import type { Dispatcher, Handlers } from '../../controller/dispatcher.js';
-import type { LiveSettings } from '../../controller/settings.js';
+import type { Handlers } from '../../controller/dispatcher.js';
+import { failures, type Feature, type FeatureContext, type Finding } from '../../controller/feature.js';
+import { USB_PROBLEMS, verdictOn } from '../../controller/health.js';
 import { authorize } from '../../core/access/rules.js';
-import type { HidOutput } from '../../core/output.js';
-import type { Health } from '../../protocol/commands/unit.js';
+import type { Health, unitCommands } from '../../protocol/commands/unit.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import type { Message } from '../../protocol/message.js';
 import { DEVICE_NAME, HARDWARE_VERSION, HSP_VERSION, SOFTWARE_VERSION } from '../../protocol/version.js';
 
-interface Parts {
-  bus: Bus;
-  dispatcher: Dispatcher;
-  output: HidOutput;
-  settings: LiveSettings;
-  health: () => Health;
-  debug: boolean;
-}
+type Names = keyof typeof unitCommands | 'connect' | 'subscribe';
+type Needs = { options: { debug: boolean } };
 
-export function unitHandlers({ bus, dispatcher, output, settings, health, debug }: Parts): Handlers {
+function unitHandlers({ bus, run, output, settings, health, options }: FeatureContext & Needs): Handlers<Names> {
+  const { debug } = options;
   const versions = (): { hwVer: string; fwVer: string } => ({
     hwVer: HARDWARE_VERSION,
     fwVer: output.status().firmwareVersion ?? '0.0.0',
@@ -46,13 +40,14 @@ export function unitHandlers({ bus, dispatcher, output, settings, health, debug 
     },
     get_device_name: () => ({ deviceName: DEVICE_NAME }),
     get_version: () => ({ ...versions(), hspVer: HSP_VERSION, swVer: SOFTWARE_VERSION }),
-    get_health: health,
+    // Every feature runs in the gateway, so no section is missing.
+    get_health: () => health() as Health,
     get_debug: () => ({ debug }),
     async send_message(message, caller) {
       needDebug();
       const replies: Message[] = [];
       const session = new ClientSession(
-        (name, data) => dispatcher.run(name, data, caller),
+        (name, data) => run(name, data, caller),
         (reply) => replies.push(reply),
       );
       const stopListening = bus.listen((event) => session.broadcast(event));
@@ -61,3 +56,23 @@ export function unitHandlers({ bus, dispatcher, output, settings, health, debug 
     },
   };
 }
+
+function linkFindings({ state, problem, firmwareVersion, linkVersion, usb, counters }: Health['link']): Finding[] {
+  if (state === 'none') return [['note', 'link', 'no Feather is in use, so no key reaches a PC']];
+  if (state !== 'connected') return [['FAIL', state === 'mismatch' ? 'firmware' : 'link', problem ?? state]];
+  const usbProblem = USB_PROBLEMS[usb];
+  return [
+    ['ok', 'link', `the Feather answers; ${(counters.badFrames ?? 0) + (counters.featherBadFrames ?? 0)} bad frames`],
+    ['ok', 'firmware', `${firmwareVersion}, link version ${linkVersion.gateway}`],
+    usbProblem ? ['FAIL', 'usb', usbProblem] : ['ok', 'usb', 'the PC has accepted the Feather'],
+  ];
+}
+
+/** What the unit says of itself: its greeting, versions and health, and the debug routes. */
+export const unit: Feature<Names, Needs> = {
+  start: (context) => ({
+    handlers: unitHandlers(context),
+    verdicts: () => ({ storage: verdictOn(context.storage.problems) }),
+  }),
+  check: ({ link, storage }) => [...linkFindings(link), ...failures('storage', storage)],
+};

@@ -2,8 +2,12 @@
 import { connect } from 'node:net';
 import type { WifiRequest } from '../../appliance/wifi/service.js';
 import type { Handlers } from '../../controller/dispatcher.js';
+import type { Feature } from '../../controller/feature.js';
+import type { wifiCommands } from '../../protocol/commands/wifi.js';
 import { errnoOf, HoloseatError, messageOf, type Refusal } from '../../protocol/errors.js';
 import type { WifiStatus } from '../../protocol/wifi.js';
+
+type Names = keyof typeof wifiCommands;
 
 const ANSWER_MS = 90_000;
 
@@ -25,8 +29,10 @@ async function ask(path: string, request: WifiRequest): Promise<WifiStatus> {
   return answer;
 }
 
-export const wifiHandlers = (socketPath = '/run/holoseat-wifi.sock'): Handlers => ({
+export const wifiHandlers = (socketPath = '/run/holoseat-wifi.sock'): Handlers<Names> => ({
   get_wifi: () => ask(socketPath, { action: 'status' }),
   set_wifi: (network) => ask(socketPath, { action: 'join', network }),
   forget_wifi: () => ask(socketPath, { action: 'forget' }),
 });
+
+export const wifi: Feature<Names> = { start: () => ({ handlers: wifiHandlers() }) };

@@ -3,27 +3,30 @@ import { Store, type StoreKind } from './store.js';
 
 /** The data folder. It is made on the first save. */
 export class Storage {
-  private readonly stores: Pick<Store<unknown>, 'problems' | 'idle'>[] = [];
+  private readonly stores = new Map<string, Pick<Store<unknown>, 'problems' | 'idle'>>();
 
-  /** `onSave` hears the name of each store after an attempt to save it. */
+  /** `onSave` is called after each attempt to save any store, which may have changed `problems`. */
   constructor(
     private readonly folder: string,
-    private readonly onSave: (name: string) => void = () => {},
+    private readonly onSave: () => void = () => {},
   ) {}
 
   get problems(): string[] {
-    return this.stores.flatMap((store) => store.problems);
+    return [...this.stores.values()].flatMap((store) => store.problems);
   }
 
+  /** A file is read once, and all who open it share its store. */
   open<T>(kind: StoreKind<T>): Store<T> {
+    const opened = this.stores.get(kind.name);
+    if (opened) return opened as Store<T>;
     const store = new Store(join(this.folder, `${kind.name}.json`), kind);
-    store.listeners.add(() => this.onSave(kind.name));
+    store.listeners.add(this.onSave);
     store.load();
-    this.stores.push(store);
+    this.stores.set(kind.name, store);
     return store;
   }
 
   async idle(): Promise<void> {
-    await Promise.all(this.stores.map((store) => store.idle()));
+    await Promise.all([...this.stores.values()].map((store) => store.idle()));
   }
 }

@@ -21,6 +21,7 @@ export const sensorStatusSchema = z.object({
     turns: z.number(),
   }),
 });
+export type SensorStatus = z.output<typeof sensorStatusSchema>;
 
 const ride = z.object({
   /** Whether the pedals moved in the last 30 s. */

@@ -1,7 +1,7 @@
 import type { BinaryValue } from 'onoff';
 import type { SensorKind } from '../../core/cadence/types.js';
 import { errnoOf, messageOf } from '../../protocol/errors.js';
-import type { Sensor, SensorListener, SensorStatus } from '../pulses.js';
+import type { Sensor, SensorListener, PinStatus } from '../pulses.js';
 import { Input } from './input.js';
 import { readChips, sysfsNumber } from './pins.js';
 import { StallWatch } from './stalls.js';
@@ -31,7 +31,7 @@ function causeOf(error: unknown): string {
  */
 export class GpioSensor implements Sensor {
   readonly kind: SensorKind;
-  private current: SensorStatus = { state: 'starting' };
+  private current: PinStatus = { state: 'starting' };
   private speed: Input | undefined;
   private direction: Input | undefined;
   private readonly stalls = new StallWatch();
@@ -49,7 +49,7 @@ export class GpioSensor implements Sensor {
     this.kind = pins.direction === undefined ? 'reed' : 'tle4966';
   }
 
-  status(): SensorStatus {
+  status(): PinStatus {
     return this.current;
   }
 

@@ -1,5 +1,5 @@
 import type { SensorKind } from '../../core/cadence/types.js';
-import type { Sensor, SensorListener, SensorStatus } from '../pulses.js';
+import type { Sensor, SensorListener, PinStatus } from '../pulses.js';
 
 const RPM_PER_S = 200;
 const LONGEST_STEP_MS = 10;
@@ -42,7 +42,7 @@ export class VirtualRider implements Sensor {
     return Promise.resolve();
   }
 
-  status(): SensorStatus {
+  status(): PinStatus {
     return { state: 'ok' };
   }
 

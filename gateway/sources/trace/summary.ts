@@ -1,5 +1,4 @@
 import type { CadenceEngine } from '../../core/cadence/engine.js';
-import type { EngineSettings } from '../../core/cadence/types.js';
 import type { ReplayEvent } from './replay.js';
 
 /** A release this brief is more likely a dropout than a rest. */
@@ -62,7 +61,8 @@ function* advice(engine: CadenceEngine, meanRpm: number): Generator<string> {
 }
 
 /** Runs the events to their end and describes the ride. */
-export function summarise(events: Iterable<ReplayEvent>, engine: CadenceEngine, sensor: EngineSettings): string {
+export function summarise(events: Iterable<ReplayEvent>, engine: CadenceEngine): string {
+  const sensor = engine.settings;
   const totals = new Totals();
   for (const event of events) totals.add(event);
   const { edges, rejected, missed, turns } = engine.counters;

@@ -1,4 +1,4 @@
-import { Pedals } from '#gateway/core/actions/pedals.js';
+import { CadenceEngine } from '#gateway/core/cadence/engine.js';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { replay } from '#gateway/sources/trace/replay.js';
 
@@ -53,8 +53,8 @@ export class Timeline {
 
 /** `keys` lists each change of the held key, with '' for a release, and `keysMs` when it came. */
 export function play(sensor, samples) {
-  const pedals = new Pedals(sensor, { configuration: WASD, stepsize: 2, enabled: true });
-  const events = [...replay(pedals, samples)];
+  const engine = new CadenceEngine(sensor);
+  const events = [...replay(engine, { configuration: WASD, stepsize: 2, enabled: true }, samples)];
   const changes = events.filter(({ held }) => held);
   const cadences = events.filter(({ held }) => !held);
   return {
@@ -67,7 +67,7 @@ export function play(sensor, samples) {
       (sum, { ms, cadence }, i) => sum + (cadence * ((cadences[i + 1]?.ms ?? ms) - ms)) / 60_000,
       0,
     ),
-    counters: pedals.engine.counters,
-    ring: pedals.engine.ring(),
+    counters: engine.counters,
+    ring: engine.ring(),
   };
 }

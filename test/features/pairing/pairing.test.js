@@ -1,6 +1,7 @@
 import { mock } from 'node:test';
 import { hashOf } from '#gateway/api/access/tokens.js';
-import { PairingMode, PAIRINGS } from '#gateway/features/pairing/pairing-mode.js';
+import { PAIRINGS } from '#gateway/api/access/settings.js';
+import { PairingMode } from '#gateway/features/pairing/pairing-mode.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { tempFolder } from '../../support/folder.js';
 import t from '../../support/tap.js';

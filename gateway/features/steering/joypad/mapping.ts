@@ -1,4 +1,4 @@
-import type { Motion } from '../../../core/cadence/types.js';
+import type { Motion } from '../../../core/source.js';
 import { chordState, FULL_MOUSE_COUNTS_PER_S } from '../../../core/hid/chord.js';
 import { AXES, AXIS_MAX, type HidState, mergeStates, NEUTRAL } from '../../../core/hid/state.js';
 import { actionOf } from '../../../protocol/actions.js';

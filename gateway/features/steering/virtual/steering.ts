@@ -3,7 +3,7 @@ import type { Role } from '../../../core/access/rules.js';
 import { serialPort } from '../../../platform/serial/port.js';
 import { HoloseatError } from '../../../protocol/errors.js';
 import { STEERING_DEFAULTS } from '../../../protocol/steering.js';
-import type { SteeringHardware } from '../feature.js';
+import type { SimulatorNames, SteeringHardware } from '../feature.js';
 import type { Steering } from '../steering.js';
 import { VirtualCamera } from './camera.js';
 import { VirtualPad } from './joypad.js';
@@ -23,7 +23,7 @@ export class VirtualSteering implements SteeringHardware {
   cameraPort: SteeringHardware['cameraPort'] = (port, baudRate) =>
     port === PORT ? this.camera.open : serialPort(port, baudRate);
 
-  handlers(steering: Steering): Handlers {
+  handlers(steering: Steering): Handlers<SimulatorNames> {
     return {
       simulate_lean: ({ lean }, { role }) => {
         const { enabled, port, position } = steering.settings.camera;
