@@ -7,26 +7,23 @@ const GATEWAY = fileURLToPath(new URL('../gateway', import.meta.url));
 
 /** A part may import itself and the rows above its own. */
 const LAYERS = [
-  ['protocol', 'cadence', 'system'],
-  ['text', 'hid', 'serial', 'sensor', 'access', 'transport', 'client'],
-  ['trace', 'storage', 'link', 'pixy2', 'options'],
-  ['controller', 'hardware'],
-  ['replay', 'hsp', 'joypad', 'lean', 'update', 'wifi'],
-  ['steering', 'network'],
-  ['simulator'],
-  ['services'],
-  ['gateway', 'network-thread'],
+  ['protocol'],
+  ['core', 'platform'],
+  ['sources', 'outputs', 'controller', 'appliance', 'pixy2', 'client'],
+  ['api'],
+  ['features'],
+  ['app'],
   ['cli'],
 ];
 
 /** @type {Record<string, string[]>} These run in browsers, on the public API alone. */
-const ONLY = { client: ['protocol'], page: ['client', 'protocol', 'text'] };
+const ONLY = { client: ['protocol', 'platform/backoff'], page: ['client', 'protocol', 'platform/text'] };
 
 /** @type {(path: string) => string} */
-const partOf = (path) =>
+const moduleOf = (path) =>
   relative(GATEWAY, path)
-    .split(sep)[0]
-    ?.replace(/\.[jt]s$/, '') ?? '';
+    .replaceAll(sep, '/')
+    .replace(/\.[jt]sx?$/, '');
 
 /** @type {(part: string) => string[]} */
 function allowedFor(part) {
@@ -37,15 +34,15 @@ function allowedFor(part) {
 /** @type {import('eslint').Rule.RuleModule} */
 export const importOrder = {
   create(context) {
-    const from = partOf(context.filename);
+    const [from = ''] = moduleOf(context.filename).split('/');
     return {
       /** @param {import('estree').Literal} node */
       ':matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration) > Literal.source'(
         node,
       ) {
         if (!String(node.value).startsWith('.')) return;
-        const to = partOf(resolve(dirname(context.filename), String(node.value)));
-        if (allowedFor(from).includes(to)) return;
+        const to = moduleOf(resolve(dirname(context.filename), String(node.value)));
+        if (allowedFor(from).some((allowed) => `${to}/`.startsWith(`${allowed}/`))) return;
         context.report({ node, message: `${from} may not import ${to}; see scripts/import-order.js` });
       },
     };

@@ -1,7 +1,9 @@
 import { emitKeypressEvents, type Key } from 'node:readline';
 import type { Gateway } from '../app/gateway.js';
+import { Queue } from '../platform/queue.js';
 import type { CommandName, Input } from '../protocol/commands/index.js';
 import { MAX_SIMULATED_RPM } from '../protocol/commands/simulator.js';
+import { messageOf } from '../protocol/errors.js';
 import type { EnabledState } from '../protocol/events.js';
 import { printLine, showLive } from './print.js';
 
@@ -53,8 +55,10 @@ export function driveFromKeys({ dispatcher }: Gateway, quit: () => void): void {
   }
 
   // Keys that arrive together take turns, since each starts from the pace that the last one left.
-  let turn: Promise<unknown> = Promise.resolve();
+  const queue = new Queue();
   printLine(KEYS_HELP);
   emitKeypressEvents(process.stdin);
-  process.stdin.setRawMode(true).on('keypress', (_, key: Key) => void (turn = turn.then(() => press(key))));
+  process.stdin.setRawMode(true).on('keypress', (_, key: Key) => {
+    queue.add(() => press(key)).catch((error: unknown) => printLine(messageOf(error)));
+  });
 }

@@ -1,9 +1,9 @@
+import { Backoff } from '../platform/backoff.js';
 import type { GatewayEvent } from '../protocol/events.js';
 import type { Message } from '../protocol/message.js';
 import { isObject } from '../protocol/validate.js';
 
-const FIRST_RETRY_MS = 250;
-const LAST_RETRY_MS = 2000;
+const RETRIES = { firstMs: 250, longestMs: 2000 };
 const CHECK_EVERY_MS = 1500;
 const SILENT_CHECKS_ALLOWED = 3;
 
@@ -45,7 +45,7 @@ export class EventStream {
   private socket: Socket | undefined;
   private heard = false;
   private silentChecks = 0;
-  private retryMs = FIRST_RETRY_MS;
+  private readonly backoff = new Backoff(RETRIES);
   private timer: ReturnType<typeof setTimeout> | undefined;
   private attempt: AbortController | undefined;
 
@@ -70,7 +70,7 @@ export class EventStream {
       const isFirst = !this.heard;
       this.heard = true;
       this.silentChecks = 0;
-      this.retryMs = FIRST_RETRY_MS;
+      this.backoff.reset();
       if (isFirst) this.owner.onOpened();
       this.owner.onEvent(event);
     });
@@ -106,8 +106,7 @@ export class EventStream {
 
   private lose(cause?: unknown): void {
     this.close();
-    this.timer = setTimeout(() => this.open(), this.retryMs);
-    this.retryMs = Math.min(this.retryMs * 2, LAST_RETRY_MS);
+    this.timer = setTimeout(() => this.open(), this.backoff.nextMs());
     this.owner.onLost(cause);
   }
 }

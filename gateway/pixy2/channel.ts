@@ -1,3 +1,4 @@
+import { Queue } from '../platform/queue.js';
 import type { BytePort, OpenPort } from '../platform/serial/port.js';
 import { failedWith, Pixy2Error, replyError } from './errors.js';
 import { encodeRequest, type Packet, REPLY, ReplyReader, REQUEST } from './packet.js';
@@ -21,7 +22,7 @@ export interface Request {
 export class Channel {
   private port?: BytePort;
   private closed?: Pixy2Error;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly queue = new Queue();
   private waiter?: { onData(bytes: Uint8Array): void; fail(error: Pixy2Error): void };
   private replyOverdue = false;
 
@@ -36,9 +37,7 @@ export class Channel {
 
   /** Gives the reply's payload. An error reply is thrown. */
   request(request: Request): Promise<Buffer> {
-    const answered = this.queue.then(() => this.persist(request));
-    this.queue = answered.catch(() => undefined);
-    return answered;
+    return this.queue.add(() => this.persist(request));
   }
 
   async close(): Promise<void> {

@@ -1,3 +1,4 @@
+import { Queue } from '../../platform/queue.js';
 import type { GatewayEvent } from '../../protocol/events.js';
 import { ClientSession, tooLarge, type Run } from '../sessions/client-session.js';
 import { Outbox } from '../sessions/outbox.js';
@@ -17,7 +18,7 @@ export class Conversation {
   private readonly legacy: LegacyProtocol;
   private speaksJson = false;
   private unsentBytes = 0;
-  private turn = Promise.resolve();
+  private readonly queue = new Queue();
 
   constructor(
     run: Run,
@@ -33,8 +34,8 @@ export class Conversation {
 
   /** Settles when the lines that these bytes complete are answered. They are answered in turn. */
   receive(bytes: Uint8Array): Promise<void> {
-    for (const line of this.reader.push(bytes)) this.turn = this.turn.then(() => this.answer(line));
-    return this.turn;
+    for (const line of this.reader.push(bytes)) void this.queue.add(() => this.answer(line));
+    return this.queue.idle();
   }
 
   broadcast(event: GatewayEvent): void {

@@ -3,6 +3,7 @@ import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ciao, { type CiaoService, type Responder } from '@homebridge/ciao';
 import type { AccessMode } from '../../core/access/rules.js';
+import { Queue } from '../../platform/queue.js';
 import { hostNameFor, isWildcard, SERVICE_TYPE } from '../../protocol/discovery.js';
 import { messageOf } from '../../protocol/errors.js';
 import { DEVICE_NAME, SOFTWARE_VERSION } from '../../protocol/version.js';
@@ -42,7 +43,7 @@ export class Advertiser {
   private responder: Responder | undefined;
   private advertised = '';
   private timer: NodeJS.Timeout | undefined;
-  private work = Promise.resolve();
+  private readonly queue = new Queue();
 
   constructor(private readonly parts: Parts) {
     this.identity = parts.identity;
@@ -63,13 +64,13 @@ export class Advertiser {
   async stop(): Promise<void> {
     clearInterval(this.timer);
     this.timer = undefined;
-    await this.work;
+    await this.queue.idle();
     await this.withdraw();
   }
 
   private review(): void {
-    this.work = this.work
-      .then(async () => {
+    this.queue
+      .add(async () => {
         const interfaces = interfacesFor(this.parts.bound.address);
         const wanted = JSON.stringify([interfaces, this.identity, this.access]);
         if (wanted === this.advertised) return;

@@ -17,16 +17,18 @@ export class Pacer {
   }
 
   private async work(): Promise<void> {
-    for (let job = this.jobs[0]; job; this.jobs.shift(), job = this.jobs[0]) {
+    // A job stays in the list until its rest is over, so that `add` can tell that this loop is running.
+    while (this.jobs[0]) {
       const startMs = performance.now();
-      job();
+      this.jobs[0]();
       await nextTurn();
       const endMs = performance.now();
-      this.restUntilMs = Math.min(
-        Math.max(this.restUntilMs, startMs) + SHARE * (endMs - startMs),
-        endMs + LONGEST_REST_MS,
-      );
-      if (this.restUntilMs - endMs >= SHORTEST_REST_MS) await sleep(this.restUntilMs - endMs);
+      const costMs = endMs - startMs;
+      const owedUntilMs = Math.max(this.restUntilMs, startMs) + SHARE * costMs;
+      this.restUntilMs = Math.min(owedUntilMs, endMs + LONGEST_REST_MS);
+      const restMs = this.restUntilMs - endMs;
+      if (restMs >= SHORTEST_REST_MS) await sleep(restMs);
+      this.jobs.shift();
     }
   }
 }

@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Bus } from '../../controller/bus.js';
 import type { Dispatcher } from '../../controller/dispatcher.js';
+import { Backoff } from '../../platform/backoff.js';
 import type { Store } from '../../platform/storage/store.js';
 import { httpUrl } from '../../protocol/discovery.js';
 import { messageOf } from '../../protocol/errors.js';
@@ -11,8 +12,7 @@ import type { Identity, NetworkSetup, ToController, ToNetwork } from './contract
 import { newIdentity } from './identity.js';
 import { Requests } from './requests.js';
 
-const FIRST_RESTART_MS = 200;
-const LAST_RESTART_MS = 5000;
+const RESTARTS = { firstMs: 200, longestMs: 5000 };
 const STOP_LIMIT_MS = 3000;
 
 /** Left alone, V8 sizes these for a server. A leak then ends this thread, which restarts, rather than the process. */
@@ -40,7 +40,7 @@ export class NetworkSupervisor {
   private worker: Worker | undefined;
   /** Kept for restarts, since `--port 0` would otherwise move. */
   private port: number | undefined;
-  private restartMs = FIRST_RESTART_MS;
+  private readonly backoff = new Backoff(RESTARTS);
   private timer: NodeJS.Timeout | undefined;
   private stopping = false;
   private identity: Identity | undefined;
@@ -95,7 +95,7 @@ export class NetworkSupervisor {
       else if (message.kind === 'closed') requests.close(message.connectionId);
       else if (message.kind === 'named') this.keep(message.identity);
       else {
-        this.restartMs = FIRST_RESTART_MS;
+        this.backoff.reset();
         onListening((this.port = message.port));
       }
     });
@@ -107,8 +107,7 @@ export class NetworkSupervisor {
       if (this.port === undefined) return onFailure(new Error(cause));
       log(`the network thread stopped (${cause}); restarting it`);
       this.restarts++;
-      this.timer = setTimeout(() => this.spawn(onListening, onFailure), this.restartMs);
-      this.restartMs = Math.min(this.restartMs * 2, LAST_RESTART_MS);
+      this.timer = setTimeout(() => this.spawn(onListening, onFailure), this.backoff.nextMs());
     });
   }
 }

@@ -1,3 +1,5 @@
+import { Queue } from '../../platform/queue.js';
+
 export interface Switchable {
   start(): void;
   stop(): Promise<void>;
@@ -7,13 +9,13 @@ export interface Switchable {
 export class Slot<Input extends Switchable> {
   input: Input | undefined;
   private connection: string | undefined;
-  private queue = Promise.resolve();
+  private readonly queue = new Queue();
 
   constructor(private readonly onChange: () => void) {}
 
   /** With no `connection` the slot is emptied. Changes take turns, so a port is closed before it is opened again. */
   connect(connection: string | undefined, load: () => Promise<Input>): Promise<void> {
-    const done = this.queue.then(async () => {
+    return this.queue.add(async () => {
       if (connection === this.connection) return;
       const former = this.input;
       this.input = this.connection = undefined;
@@ -24,7 +26,5 @@ export class Slot<Input extends Switchable> {
       this.connection = connection;
       this.input.start();
     });
-    this.queue = done.catch(() => {});
-    return done;
   }
 }

@@ -1,4 +1,5 @@
 import { messageOf } from '../../protocol/errors.js';
+import { Backoff } from '../backoff.js';
 
 export interface Closable {
   close(): Promise<void>;
@@ -10,8 +11,7 @@ export interface KeeperListener<Handle> {
   onDown(reason: string): void;
 }
 
-const FIRST_RETRY_MS = 250;
-const LAST_RETRY_MS = 2000;
+const RETRIES = { firstMs: 250, longestMs: 2000 };
 /** A handle that lasted this long starts the retries afresh; one that keeps dropping is retried ever more slowly. */
 const STEADY_MS = 5000;
 
@@ -19,7 +19,7 @@ const STEADY_MS = 5000;
 export class KeepOpen<Handle extends Closable> {
   /** The open handle, if there is one. */
   handle: Handle | undefined;
-  private retryMs = FIRST_RETRY_MS;
+  private readonly backoff = new Backoff(RETRIES);
   private timer: NodeJS.Timeout | undefined;
   private pending: Promise<void> = Promise.resolve();
   private lastReason: string | undefined;
@@ -69,7 +69,7 @@ export class KeepOpen<Handle extends Closable> {
     this.handle = handle;
     if (lostEarly !== undefined) return this.reopen(lostEarly);
     this.lastReason = undefined;
-    this.timer = setTimeout(() => (this.retryMs = FIRST_RETRY_MS), STEADY_MS);
+    this.timer = setTimeout(() => this.backoff.reset(), STEADY_MS);
     this.listener.onOpen(handle);
   }
 
@@ -82,7 +82,6 @@ export class KeepOpen<Handle extends Closable> {
   private retryLater(): void {
     clearTimeout(this.timer);
     if (this.stopped) return;
-    this.timer = setTimeout(() => this.start(), this.retryMs);
-    this.retryMs = Math.min(this.retryMs * 2, LAST_RETRY_MS);
+    this.timer = setTimeout(() => this.start(), this.backoff.nextMs());
   }
 }

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { SerialPort } from 'serialport';
+import type { AutoDetectTypes } from '@serialport/bindings-cpp';
 import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
 import { transferOf } from './transfer.js';
 
@@ -25,11 +25,11 @@ const FIXES: [cause: RegExp, fix: string][] = [
   [/Inappropriate ioctl|Is a directory/i, 'it is not a serial port; check the path'],
 ];
 
-/** `SerialPort.binding`, without the dozen parsers that importing serialport would load before the first key. */
-function loadBinding(): typeof SerialPort.binding {
+/** serialport's binding alone: importing serialport itself would load a dozen parsers before the first key. */
+function loadBinding(): AutoDetectTypes {
   try {
-    const fromSerialport = createRequire(createRequire(import.meta.url).resolve('serialport'));
-    return (fromSerialport('@serialport/bindings-cpp') as { autoDetect(): typeof SerialPort.binding }).autoDetect();
+    const bindings = createRequire(import.meta.url)('@serialport/bindings-cpp') as { autoDetect(): AutoDetectTypes };
+    return bindings.autoDetect();
   } catch (error) {
     const cause = errnoOf(error) ?? messageOf(error).split('\n')[0];
     throw new HoloseatError('unavailable', `the serialport add-on did not load (${cause}); run npm install again`);

@@ -1,9 +1,9 @@
 import { readSync, writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { SerialPort } from 'serialport';
+import type { AutoDetectTypes } from '@serialport/bindings-cpp';
 import { errnoOf } from '../../protocol/errors.js';
 
-type Binding = Awaited<ReturnType<typeof SerialPort.binding.open>>;
+type Binding = Awaited<ReturnType<AutoDetectTypes['open']>>;
 type UnixBinding = Extract<Binding, { poller: unknown }>;
 
 /** Moves bytes through an open port. Both calls reject once it has failed or been closed. */

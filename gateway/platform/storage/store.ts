@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type * as z from 'zod/mini';
 import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
+import { Queue } from '../queue.js';
 import { writeDurably } from './durable.js';
 import { encode, readStored, type Reading } from './format.js';
 import { tightenTrialCopy } from './trial-copy.js';
@@ -31,7 +32,7 @@ export class Store<T> {
   private locked = false;
   /** Damaged contents that must be on the disk under another name before the file is replaced. */
   private damaged: { path: string; bytes: Uint8Array }[] = [];
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly queue = new Queue();
 
   constructor(
     private readonly path: string,
@@ -53,7 +54,7 @@ export class Store<T> {
     const file = readStored(this.path, this.kind.schema);
     if (file.state === 'good') {
       this.value = file.value;
-      this.queue = this.renewCopy();
+      void this.queue.add(() => this.renewCopy());
       return;
     }
     const name = basename(this.path);
@@ -80,14 +81,12 @@ export class Store<T> {
 
   /** Stores what `change` makes of the value. Saves run in turn, and a failed one changes nothing. */
   update(change: (value: T) => T): Promise<void> {
-    const saved = this.queue.then(() => this.save(change(this.value)));
-    this.queue = saved.catch(() => {});
-    return saved;
+    return this.queue.add(() => this.save(change(this.value)));
   }
 
   /** Settles when no save is under way. */
-  async idle(): Promise<void> {
-    await this.queue;
+  idle(): Promise<void> {
+    return this.queue.idle();
   }
 
   private async save(value: T): Promise<void> {
