@@ -1,7 +1,7 @@
 import { tsImport } from 'tsx/esm/api';
 import t from '../../support/tap.js';
 
-const { scoreRides } = await tsImport('../../bench/rides/score.ts', import.meta.url);
+const { scoreRides } = await tsImport('../../../bench/rides/score.ts', import.meta.url);
 
 t.test('the key follows the legs on every kind of synthetic ride', async (t) => {
   const { holoseat, firstEdge } = scoreRides([1]);

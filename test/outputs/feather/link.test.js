@@ -1,7 +1,7 @@
 import { Alarm } from '#gateway/controller/alarm.js';
 import { NEUTRAL } from '#gateway/core/hid/state.js';
 import { frame } from '#gateway/outputs/feather/framing.js';
-import { NoCoprocessor } from '#gateway/outputs/none.js';
+import { NoOutput } from '#gateway/outputs/none.js';
 import t from '../../support/tap.js';
 import { S, W } from './frames.js';
 import { carry, drop, linked, statesOf } from './linked.js';
@@ -180,7 +180,7 @@ t.test('newer firmware: both versions are shown once, and no keys are sent', asy
 });
 
 t.test('without a Feather the state is never disconnected', async (t) => {
-  const none = new NoCoprocessor();
+  const none = new NoOutput();
   none.start({ onStatus: t.fail, onButton: t.fail });
   none.set(W, 'on');
   t.equal(none.status().state, 'none');

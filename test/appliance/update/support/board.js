@@ -18,7 +18,7 @@ import { answerFor } from './stand-in.js';
 // Each file starts hundreds of processes, which on a loaded machine outlasts tap's 30 s.
 t.setTimeout(600_000);
 
-export const inProject = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+export const inProject = (path) => fileURLToPath(new URL(`../../../../${path}`, import.meta.url));
 const LAUNCH = inProject('scripts/launch');
 process.env.PATH = `${inProject('test/appliance/update/support')}:${process.env.PATH}`;
 const SERVICE_ENV = {
