@@ -1,5 +1,5 @@
 // Synthetic rides with known truth: a rider, an imperfect 18-pulse ring and a TLE4966.
-import type { Sample } from '../../gateway/core/cadence/types.js';
+import type { Sample } from '../../gateway/core/cadence/sensor.js';
 import { PLANS, rest, RIDE_NAMES, seededRandom, type Plan, type Random, type RideName } from './plans.js';
 
 export const PULSES_PER_TURN = 18;

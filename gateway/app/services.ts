@@ -1,8 +1,7 @@
 // Wires what pedalling does not wait for: the features, and the transports that carry their commands.
 import { AccessSettings } from '../api/access/settings.js';
 import { serveHsp } from '../api/hsp/port.js';
-import { IDENTITY } from '../api/thread/identity.js';
-import { NetworkSupervisor } from '../api/thread/supervisor.js';
+import { IDENTITY, NetworkSupervisor } from '../api/thread/supervisor.js';
 import { Dispatcher } from '../controller/dispatcher.js';
 import type { FeatureContext } from '../controller/feature.js';
 import { healthOf, logProblems, type HealthReport } from '../controller/health.js';

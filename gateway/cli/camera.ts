@@ -1,6 +1,6 @@
 import { type Block, type LineFeatures, Pixy2 } from '../pixy2/index.js';
 import { HoloseatError } from '../protocol/errors.js';
-import { readArguments } from './arguments.js';
+import { readArguments } from './program.js';
 
 const USAGE = `
 Usage: holoseat camera version|blocks|lines --port PATH [options]

@@ -1,5 +1,5 @@
 import { discover } from '../client/discover.js';
-import { readArguments } from './arguments.js';
+import { readArguments } from './program.js';
 
 const USAGE = `Usage: holoseat discover [--json]
 

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { decodeJson } from '../platform/text.js';
-import type { Configuration } from '../protocol/configuration.js';
+import { profileIn, type Configuration } from '../protocol/configuration.js';
 import { errnoOf, HoloseatError, messageOf } from '../protocol/errors.js';
-import { profileIn } from '../protocol/profile-file.js';
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'no such file; check the path',

@@ -3,8 +3,7 @@ import { generateKeys } from '../appliance/bundle/keys.js';
 import { buildBundle } from '../appliance/release/build.js';
 import { readStaged, stage } from '../appliance/release/stage.js';
 import { HoloseatError } from '../protocol/errors.js';
-import { readArguments } from './arguments.js';
-import { required, runProgram } from './program.js';
+import { readArguments, required, runProgram } from './program.js';
 
 /** This file runs as dist/bin/release.js. */
 const PROJECT = fileURLToPath(new URL('../..', import.meta.url)).replace(/[\\/]$/, '');

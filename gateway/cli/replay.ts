@@ -8,8 +8,8 @@ import { validate } from '../protocol/validate.js';
 import { parseTrace } from '../sources/trace/parse.js';
 import { replay, type ReplayEvent } from '../sources/trace/replay.js';
 import { summarise } from '../sources/trace/summary.js';
-import { readArguments } from './arguments.js';
 import { readConfigurationFile, readUserFile } from './files.js';
+import { readArguments } from './program.js';
 
 const USAGE = `
 Usage: holoseat replay FILE [options]

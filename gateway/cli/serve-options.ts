@@ -3,8 +3,8 @@ import { optionsSchema, resolveOptions, type GivenOptions, type Options } from '
 import { decodeJson } from '../platform/text.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { isObject, validate } from '../protocol/validate.js';
-import { readArguments } from './arguments.js';
 import { readUserFile } from './files.js';
+import { readArguments } from './program.js';
 
 const FLAGS_HELP = `
   --host ADDRESS         where to listen (127.0.0.1); 0.0.0.0 is the LAN, with mDNS

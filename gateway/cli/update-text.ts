@@ -1,5 +1,5 @@
 // What scripts/update says.
-import type { Release, UpdateStatus } from '../protocol/update.js';
+import type { Release, UpdateStatus } from '../protocol/commands/update.js';
 
 const PERMISSIONS = `
   --allow-older  accept a version older than the installed one

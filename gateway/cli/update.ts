@@ -12,10 +12,9 @@ import { withSource } from '../appliance/updater/source.js';
 import { readStatus } from '../appliance/updater/status.js';
 import { cancel, checkInstalled, install, rollback } from '../appliance/updater/updater.js';
 import { tightenTrialCopies } from '../platform/storage/trial-copy.js';
+import type { Release, UpdateAccepted, UpdateOutcome } from '../protocol/commands/update.js';
 import { HoloseatError } from '../protocol/errors.js';
-import type { Release, UpdateAccepted, UpdateOutcome } from '../protocol/update.js';
-import { readArguments } from './arguments.js';
-import { required, runProgram } from './program.js';
+import { readArguments, required, runProgram } from './program.js';
 import { PHASE_TEXT, statusText, USAGE } from './update-text.js';
 
 const IDLE_MS = 30_000;

@@ -1,6 +1,6 @@
 import type { Input, Output } from '../protocol/commands/index.js';
+import { MAX_BUNDLE_BYTES } from '../protocol/commands/update.js';
 import { HoloseatError } from '../protocol/errors.js';
-import { MAX_BUNDLE_BYTES } from '../protocol/update.js';
 import { refusalIn, type Target } from './requests.js';
 
 export type UploadOptions = Input<'install_update'> & {

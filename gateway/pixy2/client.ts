@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { type OpenPort, serialPort } from '../platform/serial/port.js';
-import { Channel } from './channel.js';
+import { Channel, streamPort } from './channel.js';
 import { Connection } from './connection.js';
 import {
   byte,
@@ -15,7 +15,6 @@ import {
 } from './options.js';
 import { FRAME, REPLY, REQUEST, word } from './packet.js';
 import { type Block, decodeBlocks, decodeFeatures, decodeVersion, type LineFeatures, type Version } from './replies.js';
-import { streamPort } from './stream.js';
 
 const SERVO_MAX = 1000;
 const turn = (angleDeg: number): number[] => word(whole('the angle', angleDeg, -180, 180));

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { chordProblem, DEVICES, type Device } from './actions.js';
 import { type Chord, joypadSection, leanSection, steeringChords } from './steering-sections.js';
-import { fieldName, isObject, label, lenient, lowerCase, wholeNumber } from './validate.js';
+import { fieldName, isObject, label, lenient, lowerCase, validate, wholeNumber } from './validate.js';
 
 export const MAX_RESPONSES = 16;
 export const SIDES = ['forward', 'reverse'] as const;
@@ -110,4 +110,12 @@ export const actionsIn = (configuration: Configuration): ActionUse[] =>
       device,
       name,
     })),
+  );
+
+/** The configuration in a profile file: bare, or inside `{"configuration":…}` as the API gives it. */
+export const profileIn = (json: unknown): Configuration =>
+  validate(
+    requestedConfiguration,
+    isObject(json) && 'configuration' in json ? json.configuration : json,
+    'the profile',
   );

@@ -1,8 +1,18 @@
+// Defaults are applied where the sections are used, so that a configuration is echoed as it was given.
 import * as z from 'zod/mini';
-import { type Device, DEVICES } from './actions.js';
+import { DEVICES, WAYS, type Device } from './actions.js';
 import { usageOf } from './keys.js';
-import { PAD_INPUTS } from './pad-inputs.js';
 import { lenient, looseBoolean, lowerCase, wholeNumber } from './validate.js';
+
+export const PAD_BUTTONS = 32;
+
+/** The controls of a pad plugged into the gateway, as bindings and the status name them. */
+export const PAD_INPUTS: readonly string[] = [
+  ...Array.from({ length: PAD_BUTTONS }, (_, index) => `button${index + 1}`),
+  ...['dpad', 'stick', 'right_stick'].flatMap((control) => WAYS.map((way) => `${control}_${way}`)),
+  'left_trigger',
+  'right_trigger',
+];
 
 export const MAX_BINDINGS = 64;
 
@@ -25,7 +35,6 @@ const bindingSchema = z.strictObject({
   actions: z.array(actionName).check(z.maxLength(32)),
 });
 
-// Defaults are applied where the sections are used, so that a configuration is echoed as it was given.
 export const joypadSection = z.partial(
   z.strictObject({
     passThrough: looseBoolean,

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CadenceEngine } from '../core/cadence/engine.js';
-import type { EngineSettings, Sample, SensorKind } from '../core/cadence/types.js';
+import type { EngineSettings, Sample, SensorKind } from '../core/cadence/sensor.js';
 import type { Motion, Source, SourceListener } from '../core/source.js';
 import type { SensorSettings, SensorStatus } from '../protocol/commands/sensor.js';
-import { TraceRecorder } from './trace/recorder.js';
+import { TraceRecorder } from './trace/trace.js';
 
 /** `problem` gives the cause and the fix, while the state is `failed`. */
 export type PinStatus = Pick<SensorStatus, 'state' | 'problem'>;

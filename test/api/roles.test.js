@@ -1,8 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Gate } from '#gateway/api/access/gate.js';
 import { AccessSettings } from '#gateway/api/access/settings.js';
-import { hashOf } from '#gateway/api/access/tokens.js';
-import { visitorOf } from '#gateway/api/access/visitor.js';
+import { hashOf, visitorOf } from '#gateway/api/access/visitor.js';
 import { accessOptionsOf, resolveOptions } from '#gateway/app/options.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { keys, socketIoClient, wsClient } from '../support/clients.js';

@@ -1,5 +1,4 @@
-import { Gate } from '#gateway/api/access/gate.js';
-import { RateLimit } from '#gateway/api/access/rate-limit.js';
+import { Gate, RateLimit } from '#gateway/api/access/gate.js';
 import { visitorOf } from '#gateway/api/access/visitor.js';
 import { authorizeChange } from '#gateway/core/access/rules.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';

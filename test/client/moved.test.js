@@ -79,8 +79,8 @@ t.test('nor does a server that gives no id get the token', async (t) => {
   const heard = [];
   const server = createServer((request, response) => response.end(String(heard.push(request.url, request.headers))));
   t.teardown(() => server.close().closeAllConnections());
-  await once(server.listen(8080, OWN_ADDRESS), 'listening');
-  const again = await connect(urlAt(OWN_ADDRESS), { token, id });
+  await once(server.listen(8081, OWN_ADDRESS), 'listening');
+  const again = await connect(`${OWN_ADDRESS}:8081`, { token, id });
   again.close();
   t.equal(again.url, urlAt(SECOND));
   t.strictSame([heard[0], JSON.stringify(heard).includes(token)], ['/api/access', false]);

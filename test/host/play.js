@@ -2,8 +2,8 @@
 import { setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DEFAULT_PULSES_PER_TURN } from '#gateway/app/options.js';
-import { readArguments } from '#gateway/cli/arguments.js';
 import { readConfigurationFile, readUserFile } from '#gateway/cli/files.js';
+import { readArguments } from '#gateway/cli/program.js';
 import { pulsesPerTurnSchema } from '#gateway/protocol/commands/sensor.js';
 import { validate } from '#gateway/protocol/validate.js';
 import { startGpio } from '../rig/gpio.js';

@@ -1,14 +1,31 @@
 import { createServer, IncomingMessage } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import cors from '@fastify/cors';
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
 import type { Role } from '../../core/access/rules.js';
 import { decodeJson } from '../../platform/text.js';
 import type { AccessLevel } from '../../protocol/commands/command.js';
+import { hostNameFor } from '../../protocol/discovery.js';
 import { ERROR_STATUS, errnoOf, HoloseatError, messageOf, refusalOf } from '../../protocol/errors.js';
 import { MAX_MESSAGE_BYTES } from '../../protocol/message.js';
 import type { Gate } from '../access/gate.js';
-import { visitorOf } from '../access/visitor.js';
+import { isLoopback, visitorOf } from '../access/visitor.js';
 import { tooLarge } from '../sessions/client-session.js';
+import type { Identity } from '../thread/contract.js';
+
+/**
+ * Says on every answer, refusals included, what mDNS says to the whole LAN, so that a client can tell its unit from
+ * another before it sends a token. A gateway on loopback is never advertised, and so has no lasting identity.
+ */
+export function addIdentityHeaders(app: FastifyInstance, identity: () => Identity): void {
+  let advertised = false;
+  app.server.once('listening', () => (advertised = !isLoopback((app.server.address() as AddressInfo).address)));
+  app.addHook('onSend', (_, reply, payload, done) => {
+    const { id, number } = identity();
+    if (advertised) reply.headers({ 'Holoseat-Id': id, 'Holoseat-Host': hostNameFor(number) });
+    done(null, payload);
+  });
+}
 
 declare module 'fastify' {
   interface FastifyContextConfig {

@@ -1,9 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
 import { paced } from '../../appliance/updater/pace.js';
-import { updateCommands } from '../../protocol/commands/update.js';
+import { MAX_BUNDLE_BYTES, updateCommands } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import { MAX_BUNDLE_BYTES } from '../../protocol/update.js';
 import { validate } from '../../protocol/validate.js';
 
 const { access, input } = updateCommands.install_update;
@@ -25,7 +24,7 @@ export async function addUpdateUpload(app: FastifyInstance): Promise<void> {
         throw new HoloseatError('too_large', `a bundle is at most ${MAX_BUNDLE_BYTES / 2 ** 20} MiB; check the file`);
       }
       try {
-        const { localUpdater } = await import('../../features/update/local.js');
+        const { localUpdater } = await import('../../appliance/updater/local.js');
         const accepted = await localUpdater.upload(raw, validate(input, query));
         return await reply.code(202).send(accepted);
       } catch (error) {

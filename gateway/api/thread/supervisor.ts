@@ -1,16 +1,26 @@
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
+import * as z from 'zod/mini';
 import type { Bus } from '../../controller/bus.js';
 import type { Dispatcher } from '../../controller/dispatcher.js';
 import { Backoff } from '../../platform/backoff.js';
-import type { Store } from '../../platform/storage/store.js';
+import type { Store, StoreKind } from '../../platform/storage/store.js';
 import { httpUrl } from '../../protocol/discovery.js';
 import { messageOf } from '../../protocol/errors.js';
+import { wholeNumber } from '../../protocol/validate.js';
 import type { AccessSettings } from '../access/settings.js';
 import type { Identity, NetworkSetup, ToController, ToNetwork } from './contract.js';
-import { newIdentity } from './identity.js';
 import { Requests } from './requests.js';
+
+/** Empty until the unit has first been advertised. */
+export const IDENTITY: StoreKind<Identity | null> = {
+  name: 'identity',
+  schema: z.nullable(z.object({ id: z.string().check(z.regex(/^[\w-]{1,64}$/)), number: wholeNumber(1, 9999) })),
+  initial: null,
+};
+
+export const newIdentity = (): Identity => ({ id: crypto.randomUUID(), number: 1 });
 
 const RESTARTS = { firstMs: 200, longestMs: 5000 };
 const STOP_LIMIT_MS = 3000;

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
+import { MAX_BUNDLE_BYTES, MAX_RELEASE_BYTES } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import { MAX_BUNDLE_BYTES, MAX_RELEASE_BYTES } from '../../protocol/update.js';
 import { VERSION } from './version.js';
 
 /** What the launcher runs. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import type { Release } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import type { Release } from '../../protocol/update.js';
 import { HEADER_BYTES, MAGIC, parseHeader } from './header.js';
 import { fingerprintOf } from './keys.js';
 import { parseManifest, type Manifest } from './manifest.js';

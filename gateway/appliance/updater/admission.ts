@@ -1,5 +1,5 @@
+import type { Release } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import type { Release } from '../../protocol/update.js';
 import { compareVersions } from '../bundle/version.js';
 import type { State } from './state.js';
 

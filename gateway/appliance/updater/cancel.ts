@@ -1,8 +1,8 @@
 // The job that waits may be the service's, the feed's or a person's, so it is asked to stop through a file.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { UpdateOutcome } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import type { UpdateOutcome } from '../../protocol/update.js';
 import type { Layout } from './layout.js';
 import { writeState, type State } from './state.js';
 import { readStatus } from './status.js';

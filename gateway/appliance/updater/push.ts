@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { urlToHttpOptions } from 'node:url';
+import type { Release, UpdateOutcome, UpdateStatus } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import type { Release, UpdateOutcome, UpdateStatus } from '../../protocol/update.js';
 import { causeOf } from './files.js';
 import { RemoteUpdater } from './remote.js';
 

@@ -1,8 +1,8 @@
 import type { RequestOptions } from 'node:http';
 import type { Readable } from 'node:stream';
 import * as z from 'zod/mini';
+import { UpdateAccepted, UpdateOutcome, UpdateStatus } from '../../protocol/commands/update.js';
 import { ERROR_STATUS, HoloseatError, type ErrorCode } from '../../protocol/errors.js';
-import { UpdateAccepted, UpdateOutcome, UpdateStatus } from '../../protocol/update.js';
 import { exchange } from './http.js';
 
 /** Long enough for a board to unpack a bundle before it answers. */

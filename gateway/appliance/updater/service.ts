@@ -1,7 +1,7 @@
 // The root side of /api/update. It trusts its caller with nothing: every bundle is verified here.
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { UpdateOutcome } from '../../protocol/commands/update.js';
 import { ERROR_STATUS, HoloseatError, messageOf, refusalOf } from '../../protocol/errors.js';
-import type { UpdateOutcome } from '../../protocol/update.js';
 import type { Layout } from './layout.js';
 import { paced } from './pace.js';
 import { readSettings } from './settings.js';

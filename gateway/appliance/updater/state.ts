@@ -1,5 +1,5 @@
 // The one file that decides what runs. It is lines of words, so that the launcher can read it without starting Node.
-import { UpdateOutcome } from '../../protocol/update.js';
+import { UpdateOutcome } from '../../protocol/commands/update.js';
 import { readTextIfAny, replaceDurably } from './files.js';
 import type { Layout } from './layout.js';
 

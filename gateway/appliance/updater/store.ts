@@ -17,8 +17,8 @@ import { unpack } from '../bundle/unpack.js';
 import type { OpenBundle } from '../bundle/verify.js';
 import { draftOf, renameDurably } from './files.js';
 import type { Layout } from './layout.js';
-import { readRunning } from './running.js';
 import { FACTORY, isReleaseId, readState } from './state.js';
+import { readRunning } from './status.js';
 
 /** The rider's settings share the volume, and must still be saved after an update. */
 const RESERVE_BYTES = 2 * 2 ** 20;

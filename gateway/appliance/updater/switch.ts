@@ -1,12 +1,11 @@
 // The ways in which the running release changes. Each step is one atomic write of the state file.
+import type { UpdateOutcome } from '../../protocol/commands/update.js';
 import { messageOf } from '../../protocol/errors.js';
-import type { UpdateOutcome } from '../../protocol/update.js';
 import { compareVersions } from '../bundle/version.js';
 import { endCancelled, isCancelled } from './cancel.js';
 import type { Layout } from './layout.js';
-import { readRunning } from './running.js';
 import { afterFailure, FACTORY, withoutRejection, writeState, type Rejection, type State } from './state.js';
-import { describe } from './status.js';
+import { describe, readRunning } from './status.js';
 import { isPresent } from './store.js';
 import type { GatewayWatch } from './watch.js';
 

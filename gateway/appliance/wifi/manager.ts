@@ -1,8 +1,8 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { writeDurably } from '../../platform/storage/durable.js';
+import type { WifiAttempt, WifiNetwork, WifiStatus } from '../../protocol/commands/wifi.js';
 import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
-import type { WifiAttempt, WifiNetwork, WifiStatus } from '../../protocol/wifi.js';
 import { networkFile, ssidIn } from './network-file.js';
 import type { Supplicant } from './supplicant.js';
 

@@ -1,6 +1,6 @@
 // wpa_supplicant's file for one network. Names and passwords go in as hex, so no character in them can be syntax.
 import { pbkdf2Sync } from 'node:crypto';
-import { isRawKey, type WifiNetwork } from '../../protocol/wifi.js';
+import { isRawKey, type WifiNetwork } from '../../protocol/commands/wifi.js';
 
 const hex = (text: string): string => Buffer.from(text).toString('hex');
 

@@ -1,9 +1,9 @@
 // The root side of /api/wifi: one JSON request a connection, and one answer. It checks every request again.
 import { createServer, type Server, type Socket } from 'node:net';
 import * as z from 'zod/mini';
+import { WifiNetwork, type WifiStatus } from '../../protocol/commands/wifi.js';
 import { refusalOf } from '../../protocol/errors.js';
 import { parseJson, validate } from '../../protocol/validate.js';
-import { WifiNetwork, type WifiStatus } from '../../protocol/wifi.js';
 import type { WifiManager } from './manager.js';
 
 const MAX_REQUEST_BYTES = 4096;

@@ -2,8 +2,8 @@ import { execFile } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import type { WifiStatus } from '../../protocol/commands/wifi.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import type { WifiStatus } from '../../protocol/wifi.js';
 
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t', e: '\x1b' };
 

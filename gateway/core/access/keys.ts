@@ -12,7 +12,7 @@ import {
 } from '../../protocol/configuration.js';
 import { codeOf } from '../../protocol/keys.js';
 import { leanWithDefaults } from '../../protocol/steering-sections.js';
-import type { EngineSettings } from '../cadence/types.js';
+import type { EngineSettings } from '../cadence/sensor.js';
 
 /** All that decides what a movement of the rider sends to the PC, and that a guest can change. */
 export interface Controls {

@@ -1,9 +1,9 @@
-import { rpmAt, stepMsAt, type Geometry } from './geometry.js';
+import type { Motion } from '../source.js';
 import { Pace } from './pace.js';
 import { releaseWaitMs, SLOWEST_RPM } from './release.js';
 import { edgesMissed, mayHideEdges, Ring } from './ring.js';
+import { rpmAt, stepMsAt, type Geometry } from './sensor.js';
 import { StartGate } from './start-gate.js';
-import type { Motion } from '../source.js';
 
 const AT_REST: Motion = { direction: 0, cadenceRpm: 0 };
 /** While an edge is overdue, the cadence is lowered this often. */

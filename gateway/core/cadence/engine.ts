@@ -1,9 +1,8 @@
+import type { Motion, MotionEstimator } from '../source.js';
 import { Crank } from './crank.js';
-import { geometryOf, type Geometry } from './geometry.js';
 import { GlitchFilter } from './glitch-filter.js';
 import { ReedDebounce } from './reed-debounce.js';
-import type { Motion, MotionEstimator } from '../source.js';
-import type { EngineCounters, EngineSettings, Sample } from './types.js';
+import { geometryOf, type EngineCounters, type EngineSettings, type Geometry, type Sample } from './sensor.js';
 
 /** An edge in doubt delays a release by at most this, so a pin that chatters without end cannot hold a key. */
 const LONGEST_DOUBT_MS = 10;

@@ -1,4 +1,4 @@
-import type { Sample } from './types.js';
+import type { Sample } from './sensor.js';
 
 /** Longer than electrical noise lasts, and short enough for one tick of a millisecond timer. */
 const CONFIRM_MS = 0.7;

@@ -1,4 +1,4 @@
-import type { Geometry } from './geometry.js';
+import type { Geometry } from './sensor.js';
 
 /** The times of the latest steps of one unbroken movement. */
 export class Pace {

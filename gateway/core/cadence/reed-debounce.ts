@@ -1,5 +1,4 @@
-import { stepMsAt, type Geometry } from './geometry.js';
-import type { Sample } from './types.js';
+import { stepMsAt, type Geometry, type Sample } from './sensor.js';
 
 const SHORTEST_OPENING_MS = 2;
 const LONGEST_ECHO_MS = 50;

@@ -1,6 +1,6 @@
-import { stepMsAt, type Geometry } from './geometry.js';
 import type { Pace } from './pace.js';
 import type { Ring } from './ring.js';
+import { stepMsAt, type Geometry } from './sensor.js';
 
 /** Slower than this is standing still. */
 export const SLOWEST_RPM = 4;

@@ -1,4 +1,4 @@
-import type { Geometry } from './geometry.js';
+import type { Geometry } from './sensor.js';
 
 /** How far a step may exceed those before it through uneven poles and the legs' push alone. */
 const UNEVENNESS = 1.7;

@@ -1,4 +1,4 @@
-import type { Geometry } from './geometry.js';
+import type { Geometry } from './sensor.js';
 
 /** Feet take about this long to settle on the pedals after a stop. */
 const SETTLING_MS = 1000;

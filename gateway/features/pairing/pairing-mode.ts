@@ -1,5 +1,5 @@
 import type { Pairing } from '../../api/access/settings.js';
-import { hashOf, newToken } from '../../api/access/tokens.js';
+import { hashOf, newToken } from '../../api/access/visitor.js';
 import type { Store } from '../../platform/storage/store.js';
 import { HoloseatError } from '../../protocol/errors.js';
 

@@ -3,9 +3,8 @@ import { connect } from 'node:net';
 import type { WifiRequest } from '../../appliance/wifi/service.js';
 import type { Handlers } from '../../controller/dispatcher.js';
 import type { Feature } from '../../controller/feature.js';
-import type { wifiCommands } from '../../protocol/commands/wifi.js';
+import type { wifiCommands, WifiStatus } from '../../protocol/commands/wifi.js';
 import { errnoOf, HoloseatError, messageOf, type Refusal } from '../../protocol/errors.js';
-import type { WifiStatus } from '../../protocol/wifi.js';
 
 type Names = keyof typeof wifiCommands;
 

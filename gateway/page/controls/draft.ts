@@ -1,9 +1,9 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Profile } from '../../protocol/commands/stored.js';
 import type { Configuration } from '../../protocol/configuration.js';
+import { same } from '../state/edits.js';
 import { recall, remember } from '../state/memory.js';
 import { useQuery } from '../state/query.js';
-import { same } from '../state/same.js';
 import { useTask, type Task } from '../state/task.js';
 import { useEvent } from '../state/unit.js';
 import type { Typed } from '../ui/fields.js';

@@ -1,7 +1,6 @@
 import { decodeJson } from '../../platform/text.js';
-import type { Configuration } from '../../protocol/configuration.js';
+import { profileIn, type Configuration } from '../../protocol/configuration.js';
 import { HoloseatError, messageOf } from '../../protocol/errors.js';
-import { profileIn } from '../../protocol/profile-file.js';
 import { download } from '../ui/download.js';
 
 /** Far above any profile. It keeps a film chosen by mistake from being read into memory. */

@@ -3,7 +3,7 @@ import { configurationSchema, type Configuration } from '../../protocol/configur
 import type { HoloseatError } from '../../protocol/errors.js';
 import { validate } from '../../protocol/validate.js';
 import { useTrusted } from '../state/access.js';
-import { same } from '../state/same.js';
+import { same } from '../state/edits.js';
 import { asRefusal } from '../state/task.js';
 import { unit } from '../state/unit.js';
 import { Button } from '../ui/buttons.js';

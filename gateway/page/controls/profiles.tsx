@@ -4,7 +4,7 @@ import type { Defaults, Profile } from '../../protocol/commands/stored.js';
 import { byTrigger, type Configuration, type Direction } from '../../protocol/configuration.js';
 import { chordLabel } from '../keys/labels.js';
 import { useTrusted } from '../state/access.js';
-import { same } from '../state/same.js';
+import { same } from '../state/edits.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';
 import { Button, FileButton } from '../ui/buttons.js';

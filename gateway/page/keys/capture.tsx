@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { NEWS_DELAY_MS, pedalKeys } from './guard.js';
 import { learnLabel } from './labels.js';
-import { NEWS_DELAY_MS, pedalKeys } from './pedal-keys.js';
 
 /** Waits for keys to be pressed and let go, and gives their positions. The pedals' own keys do not count. */
 function listenForChord(onChord: (codes: string[]) => void, onCancel: () => void): () => void {

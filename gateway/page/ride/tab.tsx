@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { Keycaps } from '../keys/labels.js';
 import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
 import { unit, useEvent } from '../state/unit.js';
@@ -9,7 +10,30 @@ import { Problem } from '../ui/form.js';
 import { clockTime } from '../ui/words.js';
 import { Dial } from './dial.js';
 import { Graph } from './graph.js';
-import { Held } from './held.js';
+
+const WHY_NOTHING = {
+  enabled: 'Nothing held',
+  disabled: 'Switched off: pedalling does not reach the PC',
+  disconnected: 'Not connected to the PC',
+} as const;
+
+export function Held(): VNode {
+  const held = useEvent('held');
+  const state = useEvent('enabled')?.state ?? 'enabled';
+  const profile = useEvent('settings')?.profile;
+  const corner = profile && (
+    <a class="badge plain" href="#controls">
+      {profile}
+    </a>
+  );
+  return (
+    <Card title="Holding" corner={corner}>
+      <div class="held">
+        {state === 'enabled' && held?.actions.length ? <Keycaps {...held} /> : <p>{WHY_NOTHING[state]}</p>}
+      </div>
+    </Card>
+  );
+}
 
 export function RideTab(): VNode {
   const [moving, setMoving] = useState(false);

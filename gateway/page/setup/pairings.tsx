@@ -1,10 +1,25 @@
 import type { VNode } from 'preact';
+import { useContext, useState } from 'preact/hooks';
+import { AccessContext } from '../state/access.js';
 import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';
 import { Button, Switch } from '../ui/buttons.js';
-import { Badge, Card } from '../ui/card.js';
-import { Problem } from '../ui/form.js';
+import { Badge, Card, Note } from '../ui/card.js';
+import { TextField } from '../ui/fields.js';
+import { Form, Problem } from '../ui/form.js';
+
+export function Pair(): VNode {
+  const { pair } = useContext(AccessContext);
+  const [name, setName] = useState(/Mobi/.test(navigator.userAgent) ? 'My phone' : 'My computer');
+  const task = useTask();
+  return (
+    <Form task={task} onSubmit={() => pair(name)} buttons={<Button look="primary">Pair</Button>}>
+      <TextField label="Name of this device" path="name" value={name} onChange={setName} />
+      {task.busy && <Note tone="good">The Holoseat's light is blinking. Hold its Enable button for 3 seconds.</Note>}
+    </Form>
+  );
+}
 
 const MEANING = {
   guarded:

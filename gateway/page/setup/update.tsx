@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { uploadUpdate, type Input } from '../../client/browser.js';
-import type { UpdateStatus } from '../../protocol/update.js';
+import type { UpdateStatus } from '../../protocol/commands/update.js';
 import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { WifiAttempt, WifiStatus } from '../../protocol/wifi.js';
+import type { WifiAttempt, WifiStatus } from '../../protocol/commands/wifi.js';
 import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';

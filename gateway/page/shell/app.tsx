@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { Pair } from '../setup/pair.js';
+import { Pair } from '../setup/pairings.js';
 import { AccessContext, useAccess } from '../state/access.js';
 import { Card, Note } from '../ui/card.js';
 import { Dashboard } from './dashboard.js';

@@ -1,15 +1,13 @@
 import type { VNode } from 'preact';
-import { ControlsTab } from '../controls/tab.js';
 import { useDraft } from '../controls/draft.js';
+import { ControlsTab } from '../controls/tab.js';
 import { RideTab } from '../ride/tab.js';
 import { SetupTab } from '../setup/tab.js';
 import { SimulatorPanel } from '../simulator/panel.js';
 import { useQuery } from '../state/query.js';
 import { SteeringTab } from '../steering/tab.js';
-import { EnableSwitch } from './enable.js';
-import { Header } from './header.js';
-import { Notices } from './notices.js';
-import { PedalNotice } from './pedal-notice.js';
+import { EnableSwitch, Header } from './header.js';
+import { Notices, PedalNotice } from './notices.js';
 import { TabBar, TabPanel, useTab } from './tabs.js';
 
 /** The page for a browser that may read the unit. */

@@ -1,5 +1,7 @@
 import type { VNode } from 'preact';
-import { useContext, useRef } from 'preact/hooks';
+import { useContext, useEffect, useRef, useState } from 'preact/hooks';
+import { guardAgainstPedals } from '../keys/guard.js';
+import { actionLabel } from '../keys/labels.js';
 import { AccessContext } from '../state/access.js';
 import { useQuery } from '../state/query.js';
 import { useEvent } from '../state/unit.js';
@@ -34,5 +36,22 @@ export function Notices({ problems }: { problems: readonly string[] }): VNode {
         </Note>
       )}
     </div>
+  );
+}
+
+const SHOW_MS = 3000;
+
+/** Guards the page against the pedals' keys, and says so when a key is kept out of a field. */
+export function PedalNotice(): VNode {
+  const [blocked, setBlocked] = useState<{ code: string }>();
+  useEffect(() => guardAgainstPedals((code) => setBlocked({ code })), []);
+  useEffect(() => {
+    const timer = setTimeout(() => setBlocked(undefined), SHOW_MS);
+    return () => clearTimeout(timer);
+  }, [blocked]);
+  return (
+    <p class="toast" role="status">
+      {blocked && `The pedals are holding ${actionLabel('keyboard', blocked.code)}, so it is not typed here.`}
+    </p>
   );
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { SimulatorState } from '../../protocol/commands/simulator.js';
-import { Keycaps } from '../keys/keycaps.js';
+import { Keycaps } from '../keys/labels.js';
 import { HEIGHT, paint, WIDTH } from './landscape.js';
 import { advance, paceOf, type Pose } from './walk.js';
 

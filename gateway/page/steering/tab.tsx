@@ -4,8 +4,7 @@ import { ProfileForm } from '../controls/profile-form.js';
 import { useQuery } from '../state/query.js';
 import { Camera } from './camera.js';
 import { LeanMapping } from './lean-mapping.js';
-import { Pad } from './pad.js';
-import { PadMapping } from './pad-mapping.js';
+import { Pad, PadMapping } from './pad.js';
 
 const WATCH_MS = 150;
 const IDLE_MS = 2000;

@@ -1,6 +1,5 @@
 import * as z from 'zod/mini';
-import { PAD_INPUTS } from '../pad-inputs.js';
-import { padInputSchema } from '../steering-sections.js';
+import { PAD_INPUTS, padInputSchema } from '../steering-sections.js';
 import { steeringChange, steeringReport } from '../steering.js';
 import { wholeNumber } from '../validate.js';
 import { nothing, query, type Command } from './command.js';

@@ -1,5 +1,5 @@
 import type { BinaryValue } from 'onoff';
-import type { SensorKind } from '../../core/cadence/types.js';
+import type { SensorKind } from '../../core/cadence/sensor.js';
 import { errnoOf, messageOf } from '../../protocol/errors.js';
 import type { Sensor, SensorListener, PinStatus } from '../pulses.js';
 import { Input } from './input.js';

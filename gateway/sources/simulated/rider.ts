@@ -1,4 +1,4 @@
-import type { SensorKind } from '../../core/cadence/types.js';
+import type { SensorKind } from '../../core/cadence/sensor.js';
 import type { Sensor, SensorListener, PinStatus } from '../pulses.js';
 
 const RPM_PER_S = 200;

@@ -1,4 +1,4 @@
-import type { SensorKind } from '../../core/cadence/types.js';
+import type { SensorKind } from '../../core/cadence/sensor.js';
 import { cellsOf, lineError, numberIn, quote, secondsIn, type Line } from './cells.js';
 import { TRACE_COLUMNS, TRACE_HEADER, type SampleBuffer } from './trace.js';
 

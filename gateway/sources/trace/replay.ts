@@ -1,7 +1,7 @@
 import { Pedals } from '../../core/actions/pedals.js';
 import type { SelectorSettings } from '../../core/actions/selector.js';
 import type { CadenceEngine } from '../../core/cadence/engine.js';
-import type { Sample } from '../../core/cadence/types.js';
+import type { Sample } from '../../core/cadence/sensor.js';
 
 export type ReplayEvent = { ms: number; held: readonly string[] } | { ms: number; cadence: number };
 

@@ -1,4 +1,4 @@
-import type { Sample, SensorKind } from '../../core/cadence/types.js';
+import type { Sample, SensorKind } from '../../core/cadence/sensor.js';
 
 export const TRACE_COLUMNS = ['time', 'speed', 'direction'] as const;
 export const TRACE_HEADER = TRACE_COLUMNS.join(',');
@@ -32,5 +32,35 @@ export class SampleBuffer {
       const levels = this.levels[index] ?? 0;
       yield { ms: this.timesMs[index] ?? 0, speed: levels & 1 ? 1 : 0, direction: levels & 2 ? 1 : 0 };
     }
+  }
+}
+
+/** Nearly two minutes at 60 rpm on the standard ring. */
+const SAMPLES_KEPT = 4096;
+
+/** Keeps the most recent readings of the pins, so that a bad ride can be replayed. */
+export class TraceRecorder {
+  private readonly samples: SampleBuffer;
+
+  constructor(
+    private readonly kind: SensorKind = 'tle4966',
+    capacity = SAMPLES_KEPT,
+  ) {
+    this.samples = new SampleBuffer(capacity);
+  }
+
+  record(sample: Sample): void {
+    this.samples.add(sample);
+  }
+
+  /** Times count from the oldest sample kept. Empty direction cells mark a sensor that has no direction pin. */
+  toCsv(): string {
+    let csv = `${TRACE_HEADER}\n`;
+    let startMs: number | undefined;
+    for (const { ms, speed, direction } of this.samples) {
+      startMs ??= ms;
+      csv += `${((ms - startMs) / 1000).toFixed(6)},${speed},${this.kind === 'reed' ? '' : direction}\n`;
+    }
+    return csv;
   }
 }

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { regressionOf } from '#gateway/appliance/updater/health.js';
 import { rollback } from '#gateway/appliance/updater/updater.js';
+import { regressionOf } from '#gateway/appliance/updater/watch.js';
 import t from '../../support/tap.js';
 import { until } from '../../support/until.js';
 import { Board } from './support/board.js';

@@ -1,6 +1,6 @@
 import { mock } from 'node:test';
-import { hashOf } from '#gateway/api/access/tokens.js';
 import { PAIRINGS } from '#gateway/api/access/settings.js';
+import { hashOf } from '#gateway/api/access/visitor.js';
 import { PairingMode } from '#gateway/features/pairing/pairing-mode.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { tempFolder } from '../../support/folder.js';

@@ -1,6 +1,6 @@
 import { HoloseatError } from '#gateway/protocol/errors.js';
 import { parseTrace } from '#gateway/sources/trace/parse.js';
-import { TraceRecorder } from '#gateway/sources/trace/recorder.js';
+import { TraceRecorder } from '#gateway/sources/trace/trace.js';
 import { play, Timeline } from '../../core/cadence/timeline.js';
 import { seeded } from '../../support/random.js';
 import t from '../../support/tap.js';

@@ -1,6 +1,6 @@
 import { AXES, type Axis, DPAD } from '../../../core/hid/state.js';
 import { WAYS } from '../../../protocol/actions.js';
-import { PAD_BUTTONS } from '../../../protocol/pad-inputs.js';
+import { PAD_BUTTONS } from '../../../protocol/steering-sections.js';
 import type { PadAxis, Reading } from './decoder.js';
 
 /** A pad's controls in the Feather's layout: sticks from -1 to 1, triggers from 0 to 1, all 0 at rest. */

@@ -1,6 +1,6 @@
 import { HoloseatError, messageOf } from '../../../protocol/errors.js';
-import type { HidBus, HidEntry } from './bus.js';
 import { KEYBOARD_APPLICATIONS, PAD_APPLICATIONS, PadDecoder } from './decoder.js';
+import type { HidBus, HidEntry } from './hidraw.js';
 import { usageOf } from './usages.js';
 
 /** The Feather's default USB id, and the one registered to Holoseat. */

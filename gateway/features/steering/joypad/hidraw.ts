@@ -1,8 +1,27 @@
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Closable } from '../../../platform/serial/keep-open.js';
+import type { PortListener } from '../../../platform/serial/port.js';
 import { errnoOf, HoloseatError, messageOf } from '../../../protocol/errors.js';
-import type { HidBus } from './bus.js';
+
+/** One top-level collection of a HID device, as node-hid lists it. */
+export interface HidEntry {
+  path?: string;
+  vendorId: number;
+  productId: number;
+  product?: string;
+  usagePage?: number;
+  usage?: number;
+}
+
+/** The machine's HID devices, or the simulator's stand-in for them. */
+export interface HidBus {
+  list(): Promise<HidEntry[]>;
+  descriptor(path: string): Promise<Buffer>;
+  /** Each `onData` carries one whole report, in a buffer of its own. */
+  open(path: string, listener: { onData(report: Buffer): void } & Pick<PortListener, 'onLost'>): Promise<Closable>;
+}
 
 /** node-hid's asynchronous calls only: it lists and opens on the thread pool, and reads on a thread of its own. */
 export const hidraw: HidBus = {

@@ -1,10 +1,9 @@
 import type { ExtraInput } from '../../../controller/controller.js';
 import { type Closable, KeepOpen } from '../../../platform/serial/keep-open.js';
 import type { JoypadStatus } from '../../../protocol/steering.js';
-import type { HidBus } from './bus.js';
 import { type Controls, Layout, pressedInputs, sameControls, UNTOUCHED } from './controls.js';
 import { type FoundPad, openFirstPad } from './finder.js';
-import { hidraw } from './hidraw.js';
+import { hidraw, type HidBus } from './hidraw.js';
 import { mapPad } from './mapping.js';
 import { SilenceWatch } from './silence.js';
 import { Throttle } from './throttle.js';

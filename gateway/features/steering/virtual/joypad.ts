@@ -1,6 +1,6 @@
 import { AXES } from '../../../core/hid/state.js';
-import type { HidBus } from '../joypad/bus.js';
 import { PLACES } from '../joypad/controls.js';
+import type { HidBus } from '../joypad/hidraw.js';
 
 const DESCRIPTOR = Buffer.from(
   [

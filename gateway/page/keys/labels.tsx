@@ -1,3 +1,4 @@
+import type { VNode } from 'preact';
 import type { Device } from '../../protocol/actions.js';
 import { codeOf, usageOf } from '../../protocol/keys.js';
 import { recall, remember } from '../state/memory.js';
@@ -37,3 +38,11 @@ export function actionLabel(device: Device, name: string): string {
 
 export const chordLabel = (device: Device, actions: readonly string[]): string =>
   actions.map((name) => actionLabel(device, name)).join(' + ') || 'nothing';
+
+export const Keycaps = ({ device, actions }: { device: Device; actions: readonly string[] }): VNode => (
+  <>
+    {actions.map((name, index) => (
+      <kbd key={index}>{actionLabel(device, name)}</kbd>
+    ))}
+  </>
+);

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
-import { causeOf } from '../../appliance/updater/files.js';
-import { layoutOf, READS_ACCESS } from '../../appliance/updater/layout.js';
-import { RemoteUpdater } from '../../appliance/updater/remote.js';
 import { readStored } from '../../platform/storage/format.js';
+import type { UpdateAccepted } from '../../protocol/commands/update.js';
 import { errnoOf, HoloseatError } from '../../protocol/errors.js';
-import type { UpdateAccepted } from '../../protocol/update.js';
+import { causeOf } from './files.js';
+import { layoutOf, READS_ACCESS } from './layout.js';
+import { RemoteUpdater } from './remote.js';
 
 /** This machine's root service, as the gateway reaches it. */
 export const localUpdater = new RemoteUpdater({ socketPath: layoutOf().socket }, (error) =>
