@@ -11,6 +11,7 @@ import { tempFolder } from '../../test/support/folder.js';
 import { until } from '../../test/support/until.js';
 
 const GATEWAY = fileURLToPath(new URL('../../dist/bin/holoseat.js', import.meta.url));
+const LAUNCH = fileURLToPath(new URL('../../scripts/launch', import.meta.url));
 const BARE = fileURLToPath(new URL('bare.cjs', import.meta.url));
 
 /** `bare` loads the gateway's libraries; `minimal` only onoff and serialport. */
@@ -61,7 +62,7 @@ interface StandOptions {
   uartPath?: string;
 }
 
-/** Runs a program between the stand-in sysfs and a pty. */
+/** Runs a program between the stand-in sysfs and a pty, with the service's flags. */
 export async function startStand(
   program: Program,
   { core, cadenceRpm = 0, uartPath }: StandOptions = {},
@@ -78,7 +79,7 @@ export async function startStand(
   const cores = core === undefined ? `0-${cpus().length - 1}` : String(core);
 
   const launchedMs = monotonicMs();
-  const child = spawn('taskset', ['-c', cores, ...gpio.prefix, process.execPath, ...args], {
+  const child = spawn('taskset', ['-c', cores, ...gpio.prefix, LAUNCH, '--tuned', process.execPath, ...args], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const url = new Promise<string>((resolve) => {

@@ -33,8 +33,8 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   execFileSync(gpio.prefix[0], [...gpio.prefix.slice(1), 'mount', '-t', 'tmpfs', '-o', 'size=512k', 'tmpfs', dataDir]);
   const clock = steppableClock(Date.now());
   const nodeArgs = ['--require', fileURLToPath(new URL('../support/crashable.cjs', import.meta.url))];
-  const start = () =>
-    startGateway(t, ['--feather', feather.path], { prefix: gpio.prefix, dataDir, nodeArgs, env: clock.env });
+  const prefix = [...gpio.prefix, fileURLToPath(new URL('../../scripts/launch', import.meta.url)), '--tuned'];
+  const start = () => startGateway(t, ['--feather', feather.path], { prefix, dataDir, nodeArgs, env: clock.env });
   const gateway = await start();
   const endMs = monotonicMs() + MINUTES * 60_000;
   const repeat = async (step) => {

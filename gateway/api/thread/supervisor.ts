@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import * as z from 'zod/mini';
 import type { Bus } from '../../controller/bus.js';
@@ -28,12 +27,6 @@ const STOP_LIMIT_MS = 3000;
 /** Left alone, V8 sizes these for a server. A leak then ends this thread, which restarts, rather than the process. */
 const HEAP_LIMITS = { maxYoungGenerationSizeMb: 3, maxOldGenerationSizeMb: 64 };
 
-/**
- * For the whole process. Under a flood V8 would grow the heaps by tens of MiB, and would hand
- * this thread's garbage to helper threads that rank as high as the pedals.
- */
-const V8_FLAGS = '--semi-space-growth-factor=1 --heap-growing-percent=50 --no-parallel-scavenge';
-
 interface Parts {
   program: URL;
   dispatcher: Dispatcher;
@@ -60,7 +53,6 @@ export class NetworkSupervisor {
   /** Gives the address. Only a first start that fails is an error: that is a mistake in the options. */
   async start(): Promise<string> {
     const { bus, access, options } = this.parts;
-    setFlagsFromString(V8_FLAGS);
     bus.listen((event) => this.send({ kind: 'event', event }));
     access.listen(() => this.send({ kind: 'policy', policy: access.policy }));
     return httpUrl(options.host, await new Promise((resolve, reject) => this.spawn(resolve, reject)));
