@@ -5,6 +5,7 @@ import { pulsesPerTurnSchema } from '../protocol/commands/sensor.js';
 import { WASD } from '../protocol/configuration.js';
 import { errnoOf, HoloseatError } from '../protocol/errors.js';
 import { validate } from '../protocol/validate.js';
+import { numberIn } from '../sources/trace/cells.js';
 import { parseTrace } from '../sources/trace/parse.js';
 import { replay, type ReplayEvent } from '../sources/trace/replay.js';
 import { summarise } from '../sources/trace/summary.js';
@@ -18,7 +19,7 @@ Runs a trace through the cadence engine in virtual time and prints a summary. FI
 header time,speed,direction, or one column of seconds between the pulses of a reed switch.
 
   --json                  print each change of the held actions and of the cadence, one JSON object a line
-  --pulses-per-turn N     the sensor's pulses in one turn of the crank (${DEFAULT_PULSES_PER_TURN})
+  --pulses-per-turn N     the sensor's pulses in one turn of the crank, such as 1 or 5.317 (${DEFAULT_PULSES_PER_TURN})
   --configuration FILE    the actions to hold, as JSON (wasd)
   --invert-direction      a low direction pin means forward
 `;
@@ -48,11 +49,7 @@ export async function run(args: string[]): Promise<void> {
   const [path] = positionals;
   if (path === undefined) throw new HoloseatError('invalid', 'no trace given; run holoseat replay FILE');
   const pulses = values['pulses-per-turn'];
-  const pulsesPerTurn = validate(
-    pulsesPerTurnSchema,
-    /^\d+$/.test(pulses) ? Number(pulses) : pulses,
-    '--pulses-per-turn',
-  );
+  const pulsesPerTurn = validate(pulsesPerTurnSchema, numberIn(pulses) ?? pulses, '--pulses-per-turn');
   const configuration = values.configuration === undefined ? WASD : readConfigurationFile(values.configuration);
   const { kind, samples } = readUserFile(path, parseTrace);
 

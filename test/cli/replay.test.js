@@ -42,6 +42,12 @@ t.test('the options set the ring, the direction and the actions', async (t) => {
   t.fits(events.slice(0, 3), [{ held: ['KeyS'] }, { held: ['Shift', 'KeyS'] }, { cadence: -200 }]);
 });
 
+t.test('the pulses a turn may have decimals', async (t) => {
+  save('flywheel.csv', `${1 / 5.317}\n`.repeat(40));
+  for (const pulses of ['5.317', '5,317'])
+    t.equal(eventsOf('flywheel.csv', '--pulses-per-turn', pulses)[1].cadence, 60);
+});
+
 t.test('the summary describes the ride and points out a dropout', async (t) => {
   save('reed.csv', `${'0.05\n'.repeat(36)}0.4\n${'0.05\n'.repeat(35)}`);
   const { stdout } = replay('reed.csv');

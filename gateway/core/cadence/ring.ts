@@ -15,7 +15,7 @@ export function edgesMissed(geometry: Geometry, gapMs: number, nextMs: number, s
   const { stepsPerPulse, stepsPerTurn } = geometry;
   if (nextMs > stepMs * UNEVENNESS) return 0;
   const pulses = Math.round(((gapMs + nextMs) / stepMs - 2) / stepsPerPulse);
-  return Math.min(Math.max(0, pulses * stepsPerPulse), stepsPerTurn);
+  return Math.min(Math.max(0, pulses * stepsPerPulse), Math.round(stepsPerTurn));
 }
 
 /** The weight of the latest pass in a position's score. */
@@ -35,7 +35,7 @@ export class Ring {
   private worstMissedAtStep = 0;
 
   constructor(geometry: Geometry) {
-    this.seen = new Float32Array(geometry.stepsPerTurn).fill(1);
+    this.seen = new Float32Array(Math.round(geometry.stepsPerTurn)).fill(1);
   }
 
   /** Moves on to an edge, past `missed` that were not seen. */

@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
-import { looseBoolean, wholeNumber } from '../validate.js';
+import { looseBoolean } from '../validate.js';
 import { nothing, query, type Command } from './command.js';
 
-export const pulsesPerTurnSchema = wholeNumber(1, 360);
+export const pulsesPerTurnSchema = z.number().check(z.gte(1), z.lte(360));
 export const sensorSettingsSchema = z.strictObject({
   pulsesPerTurn: pulsesPerTurnSchema,
   invertDirection: looseBoolean,
