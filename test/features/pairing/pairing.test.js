@@ -42,7 +42,7 @@ t.test('it gives up after 30 s, or when the caller leaves', async (t) => {
   const leaving = new AbortController();
   const left = unit.pairingMode.request('phone', leaving.signal);
   leaving.abort();
-  await t.rejects(left);
+  await t.rejects(left, { code: 'timeout' });
   t.equal(unit.pairingMode.hold(), false);
   t.strictSame(unit.store.value, []);
 });

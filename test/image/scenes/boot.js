@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { eventually, NAND_MIB, OUTPUT } from '../machine.js';
 
 export const mib = (bytes) => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
@@ -27,6 +27,9 @@ async function board(t, machine) {
   const blocks = Object.fromEntries(volumes.split('\n').map((line) => line.split(' ')));
   t.ok(blocks.root > 0 && blocks.root_spare === blocks.root, 'there is room for a second root');
   t.equal(await machine.run('cat /sys/class/watchdog/watchdog0/{identity,state}'), 'sunxi-wdt\nactive');
+  // The kernel says this when init's feeder is killed. No other sign is left by the time that systemd has the watchdog.
+  const kernelLog = readFileSync(`${OUTPUT}/console.log`, 'utf8');
+  t.match(kernelLog, /watchdog0: watchdog did not stop!/, 'the initramfs left the watchdog running for systemd');
   t.match(
     await machine.run('journalctl --header'),
     /^(?!.*File path: \/var).*File path: \/run/is,
