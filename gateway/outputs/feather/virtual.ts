@@ -11,7 +11,7 @@ import {
   type StatusMessage,
 } from './messages.js';
 
-const FIRMWARE_VERSION = '1.0.0';
+export const FIRMWARE_VERSION = '1.0.0';
 // As in coprocessor/src/receiver.h.
 const RELEASE_MS = 400;
 const LED_OFF_MS = 2000;
