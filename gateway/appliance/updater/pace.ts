@@ -3,7 +3,10 @@ import { HoloseatError } from '../../protocol/errors.js';
 
 /** A transfer must bring STRIDE_BYTES in every STALL_S that is spent waiting for it. */
 export const STALL_S = 60;
-export const STRIDE_BYTES = 16 * 2 ** 10;
+const STRIDE_BYTES = 16 * 2 ** 10;
+
+/** How long so many bytes take at the least pace. */
+export const slowestMs = (bytes: number): number => Math.ceil(bytes / STRIDE_BYTES) * STALL_S * 1000;
 
 /** Passes `source` on until it stalls or drips. Its owner must then destroy it, because a read is still pending. */
 export async function* paced(source: AsyncIterable<Uint8Array>, stallS = STALL_S): AsyncGenerator<Uint8Array> {

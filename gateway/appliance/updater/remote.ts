@@ -1,9 +1,10 @@
 import type { RequestOptions } from 'node:http';
 import type { Readable } from 'node:stream';
 import * as z from 'zod/mini';
+import { exchange } from '../../platform/http.js';
 import { UpdateAccepted, UpdateOutcome, UpdateStatus } from '../../protocol/commands/update.js';
 import { ERROR_STATUS, HoloseatError, type ErrorCode } from '../../protocol/errors.js';
-import { exchange } from './http.js';
+import { slowestMs } from './pace.js';
 
 /** Long enough for a board to unpack a bundle before it answers. */
 const ANSWER_MS = 10 * 60_000;
@@ -47,7 +48,8 @@ export class RemoteUpdater {
     });
   }
 
-  private async call<T>(schema: z.ZodMiniType<T>, options: RequestOptions, upload?: Readable): Promise<T> {
+  private async call<T>(schema: z.ZodMiniType<T>, options: RequestOptions, bundle?: Readable): Promise<T> {
+    const upload = bundle && { body: bundle, allowedMs: slowestMs };
     const { status, body } = await exchange({ ...this.address, timeout: ANSWER_MS, ...options }, upload).catch(
       (error: unknown) => {
         throw error instanceof HoloseatError ? error : this.unreachable(error);

@@ -3,8 +3,8 @@ import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import * as z from 'zod/mini';
+import { exchange } from '../../platform/http.js';
 import { localCallTo } from '../../platform/local-call.js';
-import { exchange } from './http.js';
 import type { Layout } from './layout.js';
 import type { Settings } from './settings.js';
 import { readRunning } from './status.js';
@@ -35,7 +35,6 @@ export function regressionOf(now: Health | undefined, before: Health | undefined
   );
   return lost && `its ${lost} did not work${detail}`;
 }
-
 
 const ANSWER_MS = 10_000;
 const Ride = z.object({ riding: z.boolean() });

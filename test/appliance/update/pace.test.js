@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { exchange } from '#gateway/appliance/updater/http.js';
+import { exchange } from '#gateway/platform/http.js';
+import { slowestMs } from '#gateway/appliance/updater/pace.js';
 import { withSource } from '#gateway/appliance/updater/source.js';
 import t from '../../support/tap.js';
 import { until } from '../../support/until.js';
@@ -42,5 +43,8 @@ t.test('a download may be slow, but may not drip', async (t) => {
 t.test('an upload that lies in buffers on its way is not taken for a silent server', async (t) => {
   const late = { host: '127.0.0.1', port, method: 'POST', path: '/late', timeout: 50 };
   await t.rejects(exchange(late), /no answer in time/);
-  t.strictSame(await exchange(late, Readable.from([Buffer.alloc(1000)])), { status: 200, body: 'done' });
+  t.strictSame(await exchange(late, { body: Readable.from([Buffer.alloc(1000)]), allowedMs: slowestMs }), {
+    status: 200,
+    body: 'done',
+  });
 });

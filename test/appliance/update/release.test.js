@@ -4,7 +4,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { listFiles } from '#gateway/appliance/bundle/pack.js';
 import { stage } from '#gateway/appliance/release/stage.js';
-import { exchange } from '#gateway/appliance/updater/http.js';
+import { exchange } from '#gateway/platform/http.js';
 import t from '../../support/tap.js';
 import { Board, inProject, start } from './support/board.js';
 

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { exchange } from '#gateway/appliance/updater/http.js';
+import { exchange } from '#gateway/platform/http.js';
 import { layoutOf } from '#gateway/appliance/updater/layout.js';
 import { readStatus } from '#gateway/appliance/updater/status.js';
 import { install } from '#gateway/appliance/updater/updater.js';
