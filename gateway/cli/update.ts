@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { ACCESS_STORES } from '../api/access/settings.js';
 import { readTrustedKeys } from '../appliance/bundle/keys.js';
 import { checkTarget, readAbi, readArch } from '../appliance/bundle/target.js';
 import { openBundle } from '../appliance/bundle/verify.js';
@@ -95,7 +96,7 @@ async function cancelSwitch(args: string[]): Promise<void> {
 
 function tighten(args: string[]): Promise<void> {
   readArguments(args, USAGE.tighten, {});
-  return tightenTrialCopies(layout.data);
+  return tightenTrialCopies(layout.data, ACCESS_STORES);
 }
 
 async function checkFeed(args: string[]): Promise<void> {

@@ -2,14 +2,31 @@ import * as z from 'zod/mini';
 import type { AccessMode } from '../../core/access/rules.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import type { Store, StoreKind } from '../../platform/storage/store.js';
+import type { Tighten } from '../../platform/storage/trial-copy.js';
 import { accessModeSchema } from '../../protocol/commands/pairing.js';
 import { HoloseatError } from '../../protocol/errors.js';
+import { isObject } from '../../protocol/validate.js';
 import type { AccessPolicy } from './gate.js';
 
 const pairingSchema = z.object({ id: z.string(), name: z.string(), tokenSha256: z.string() });
 export type Pairing = z.output<typeof pairingSchema>;
 
-export const PAIRINGS: StoreKind<Pairing[]> = { name: 'pairings', schema: z.array(pairingSchema), initial: [] };
+const hashOf = (pairing: unknown): unknown => isObject(pairing) && pairing.tokenSha256;
+const isPairedOnly = (access: unknown): boolean => isObject(access) && access.mode === 'paired';
+
+const withoutRevoked: Tighten = (saved, now) => {
+  if (!Array.isArray(saved) || !Array.isArray(now)) return undefined;
+  const valid = new Set(now.map(hashOf));
+  const kept = saved.filter((pairing) => valid.has(hashOf(pairing)));
+  return kept.length < saved.length ? kept : undefined;
+};
+
+export const PAIRINGS: StoreKind<Pairing[]> = {
+  name: 'pairings',
+  schema: z.array(pairingSchema),
+  initial: [],
+  tighten: withoutRevoked,
+};
 
 /** A file of their own: an older gateway, after a rollback, takes every entry of pairings.json for a trusted one. */
 const GUEST_PAIRINGS: StoreKind<Pairing[]> = { ...PAIRINGS, name: 'guest-pairings' };
@@ -18,7 +35,11 @@ const ACCESS: StoreKind<{ mode?: AccessMode }> = {
   name: 'access',
   schema: z.object({ mode: z.optional(accessModeSchema) }),
   initial: {},
+  tighten: (saved, now) => (isPairedOnly(now) && !isPairedOnly(saved) ? { mode: 'paired' } : undefined),
 };
+
+/** scripts/launch knows the same names. */
+export const ACCESS_STORES = [PAIRINGS, GUEST_PAIRINGS, ACCESS];
 
 export interface AccessOptions extends Pick<AccessPolicy, 'welcomesLocalPages'> {
   access: AccessMode;

@@ -6,13 +6,15 @@ import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
 import { Queue } from '../queue.js';
 import { writeDurably } from './durable.js';
 import { encode, readStored, type Reading } from './format.js';
-import { tightenTrialCopy } from './trial-copy.js';
+import { tightenTrialCopy, type Tighten } from './trial-copy.js';
 
 export interface StoreKind<T> {
   /** The file's name, less `.json`. */
   name: string;
   schema: z.ZodMiniType<T>;
   initial: T;
+  /** For a store whose changes can shut someone out: how they outlast a failed update. */
+  tighten?: Tighten;
 }
 
 const WRITE_CAUSES: Readonly<Record<string, string>> = {
@@ -95,7 +97,7 @@ export class Store<T> {
     try {
       for (const { path, bytes } of this.damaged) await writeDurably(path, bytes);
       this.damaged = [];
-      await tightenTrialCopy(this.path, value);
+      await tightenTrialCopy(this.path, value, this.kind.tighten);
       await writeDurably(this.path, text);
       this.value = value;
       this.saveProblem = undefined;

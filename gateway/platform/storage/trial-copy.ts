@@ -3,34 +3,19 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as z from 'zod/mini';
-import { isObject } from '../../protocol/validate.js';
 import { writeDurably } from './durable.js';
 import { encode, readStored } from './format.js';
 
 const COPY = '.before-trial/files';
 
-/** What the copy must hold so as to allow no more than `now` does, or undefined if it may stay. */
-type Tighten = (saved: unknown, now: unknown) => unknown;
-
-const hashOf = (pairing: unknown): unknown => isObject(pairing) && pairing.tokenSha256;
-const isPairedOnly = (access: unknown): boolean => isObject(access) && access.mode === 'paired';
-
-const withoutRevoked: Tighten = (saved, now) => {
-  if (!Array.isArray(saved) || !Array.isArray(now)) return undefined;
-  const valid = new Set(now.map(hashOf));
-  const kept = saved.filter((pairing) => valid.has(hashOf(pairing)));
-  return kept.length < saved.length ? kept : undefined;
-};
-
-const RULES: Readonly<Record<string, Tighten>> = {
-  'pairings.json': withoutRevoked,
-  'guest-pairings.json': withoutRevoked,
-  'access.json': (saved, now) => (isPairedOnly(now) && !isPairedOnly(saved) ? { mode: 'paired' } : undefined),
-};
+/**
+ * What the copy must hold so as to allow no more than `now` does, or undefined if it may stay.
+ * Either may be another release's work, so neither has passed a schema.
+ */
+export type Tighten = (saved: unknown, now: unknown) => unknown;
 
 /** Call it before `now` is stored at `path`, so that no power cut leaves the copy the looser of the two. */
-export async function tightenTrialCopy(path: string, now: unknown): Promise<void> {
-  const tighten = RULES[basename(path)];
+export async function tightenTrialCopy(path: string, now: unknown, tighten: Tighten | undefined): Promise<void> {
   if (!tighten) return;
   const folder = join(dirname(path), COPY);
   for (const name of [basename(path), `${basename(path)}.bak`]) {
@@ -47,10 +32,13 @@ export async function tightenTrialCopy(path: string, now: unknown): Promise<void
 }
 
 /** The same afterwards, for a release that did not do it. A file that cannot be read revokes nothing. */
-export async function tightenTrialCopies(dataFolder: string): Promise<void> {
-  for (const name of Object.keys(RULES)) {
-    const path = join(dataFolder, name);
+export async function tightenTrialCopies(
+  dataFolder: string,
+  kinds: readonly { name: string; tighten?: Tighten }[],
+): Promise<void> {
+  for (const { name, tighten } of kinds) {
+    const path = join(dataFolder, `${name}.json`);
     const now = [path, `${path}.bak`].map((file) => readStored(file, z.unknown())).find((r) => r.state === 'good');
-    if (now) await tightenTrialCopy(path, now.value);
+    if (now) await tightenTrialCopy(path, now.value, tighten);
   }
 }

@@ -1,6 +1,6 @@
 // What a person decided outlasts the feed and a failed trial.
 import { cpSync } from 'node:fs';
-import * as z from 'zod/mini';
+import { ACCESS_STORES } from '#gateway/api/access/settings.js';
 import { rollback } from '#gateway/appliance/updater/updater.js';
 import { encode } from '#gateway/platform/storage/format.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
@@ -40,8 +40,7 @@ t.test('a gateway on trial also shuts callers out of the copy, which any launche
   cpSync(board.path(DATA), board.path('copy'), { recursive: true });
   cpSync(board.path('copy'), board.path(`${DATA}/.before-trial/files`), { recursive: true });
   const storage = new Storage(board.path(DATA));
-  for (const [name, data] of Object.entries(DURING))
-    await storage.open({ name, schema: z.unknown(), initial: {} }).update(() => data);
+  for (const kind of ACCESS_STORES) await storage.open(kind).update(() => DURING[kind.name]);
   assertTight(t, board, `${DATA}/.before-trial/files`);
 });
 
