@@ -2,8 +2,8 @@ import { chmodSync, closeSync, fchmodSync, fsyncSync, mkdirSync, openSync, readS
 import { join } from 'node:path';
 import { pipeline, Readable } from 'node:stream';
 import { createBrotliDecompress } from 'node:zlib';
+import { syncFolder } from '../../platform/storage/durable.js';
 import { errnoOf, HoloseatError } from '../../protocol/errors.js';
-import { syncFolder } from '../updater/files.js';
 import { foldersOf, type Manifest, type ManifestFile } from './manifest.js';
 import { readerOf, type ByteReader } from './reader.js';
 
@@ -54,5 +54,5 @@ export async function unpack(payloadFd: number, { files }: Manifest, folder: str
     compressed.destroy();
     stream.destroy();
   }
-  folders.forEach(syncFolder);
+  for (const path of folders) await syncFolder(path);
 }

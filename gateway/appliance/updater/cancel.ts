@@ -14,10 +14,10 @@ const LONGEST_WAIT_MS = 45_000;
 export const isCancelled = ({ cancel }: Layout): boolean => existsSync(cancel);
 
 /** Ends a waiting job, leaving `state`. */
-export function endCancelled(layout: Layout, state: State, id: string): UpdateOutcome {
+export async function endCancelled(layout: Layout, state: State, id: string): Promise<UpdateOutcome> {
   const message = `the switch to ${id} was cancelled`;
   const last: UpdateOutcome = { outcome: 'failed', cancelled: true, release: id, message };
-  writeState(layout, { ...state, last });
+  await writeState(layout, { ...state, last });
   return last;
 }
 

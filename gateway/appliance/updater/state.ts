@@ -1,6 +1,7 @@
 // The one file that decides what runs. It is lines of words, so that the launcher can read it without starting Node.
+import { writeDurably } from '../../platform/storage/durable.js';
 import { UpdateOutcome } from '../../protocol/commands/update.js';
-import { readTextIfAny, replaceDurably } from './files.js';
+import { readTextIfAny } from './files.js';
 import type { Layout } from './layout.js';
 
 export const FACTORY = 'factory';
@@ -9,6 +10,8 @@ export const FACTORY = 'factory';
 const VERDICTS = ['failed', 'interrupted', 'withdrawn', 'cancelled'] as const;
 const PHASES = ['waiting', 'restoring'] as const;
 const MAX_REJECTED = 32;
+/** The launcher is not root. */
+const READABLE_BY_ALL = 0o644;
 
 export interface Rejection {
   verdict: (typeof VERDICTS)[number];
@@ -49,14 +52,16 @@ export function readState(layout: Layout): State {
   return state;
 }
 
-export function writeState(layout: Layout, { current, previous, trial, phase, left, rejected, last }: State): void {
+export function writeState(layout: Layout, state: State): Promise<void> {
+  const { current, previous, trial, phase, left, rejected, last } = state;
   const lines = [
     ...Object.entries({ current, previous, trial, phase, left }).filter(([, value]) => value),
     ...rejected.slice(-MAX_REJECTED).map(({ verdict, id, reason }) => [verdict, id, reason]),
     ...(last ? [['last', last.release, last.cancelled ? 'cancelled' : last.outcome, last.message]] : []),
   ];
   // A reason may quote the gateway, which must not be able to add a line of its own.
-  replaceDurably(layout.state, lines.map((words) => `${words.join(' ').replace(/\p{Cc}+/gu, ' ')}\n`).join(''));
+  const text = lines.map((words) => `${words.join(' ').replace(/\p{Cc}+/gu, ' ')}\n`).join('');
+  return writeDurably(layout.state, text, READABLE_BY_ALL);
 }
 
 export const withoutRejection = ({ rejected }: State, id: string): Rejection[] =>

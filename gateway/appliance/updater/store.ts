@@ -10,12 +10,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { draftOf, renameDurably } from '../../platform/storage/durable.js';
 import { errnoOf, HoloseatError } from '../../protocol/errors.js';
 import { ENTRY, foldersOf, unpackedBytes, type Manifest } from '../bundle/manifest.js';
 import { listFiles } from '../bundle/pack.js';
 import { unpack } from '../bundle/unpack.js';
 import type { OpenBundle } from '../bundle/verify.js';
-import { draftOf, renameDurably } from './files.js';
 import type { Layout } from './layout.js';
 import { FACTORY, isReleaseId, readState } from './state.js';
 import { readRunning } from './status.js';
@@ -88,6 +88,6 @@ export async function addRelease(layout: Layout, bundle: OpenBundle): Promise<bo
   const folder = folderOf(layout, bundle.release.id);
   if (holdsSameFiles(folder, join(layout.store, INCOMING))) return false;
   if (existsSync(folder)) discard(layout, bundle.release.id);
-  renameDurably(join(layout.store, INCOMING), folder);
+  await renameDurably(join(layout.store, INCOMING), folder);
   return true;
 }

@@ -14,7 +14,7 @@ const LONGEST_RIDE_S = 4 * 3600;
 
 /** Makes `state.current` run, and waits for it to answer, so that whoever sees the job end finds it there. */
 async function restore(layout: Layout, watch: GatewayWatch, state: State): Promise<UpdateOutcome> {
-  writeState(layout, { ...state, phase: 'restoring' });
+  await writeState(layout, { ...state, phase: 'restoring' });
   await watch.restartAndWait();
   return state.last as UpdateOutcome;
 }
@@ -52,7 +52,7 @@ export async function switchOnTrial(
 
   const before = await watch.healthAtRest(() => isCancelled(layout));
   if (isCancelled(layout)) return endCancelled(layout, { ...state, rejected: withCancelled(state, id) }, id);
-  writeState(layout, { ...state, trial: id });
+  await writeState(layout, { ...state, trial: id });
   const reason = await watch.restart().then(
     () => watch.judge(id, before),
     (error: unknown) => `the service could not be restarted (${messageOf(error).trim()})`,
@@ -67,7 +67,7 @@ export async function switchOnTrial(
     order < 0
       ? marksOfLeaving(layout, state, id)
       : { left: order === 0 ? state.left : undefined, rejected: withoutRejection(state, id) };
-  writeState(layout, { current: id, previous, ...marks, last });
+  await writeState(layout, { current: id, previous, ...marks, last });
   return last;
 }
 
@@ -92,12 +92,12 @@ export async function switchToMended(layout: Layout, watch: GatewayWatch, state:
   const id = state.current;
   await watch.untilRest(() => isCancelled(layout));
   if (isCancelled(layout)) return endCancelled(layout, state, id);
-  writeState(layout, { ...state, phase: 'restoring' });
+  await writeState(layout, { ...state, phase: 'restoring' });
   await watch.restartAndWait();
   const runs = (await watch.health()) && readRunning(layout)?.id === id;
   const last: UpdateOutcome = runs
     ? { outcome: 'installed', release: id, message: `${id} was damaged, and is installed again` }
     : { outcome: 'failed', release: id, message: `${id} was damaged and is installed again, but does not start` };
-  writeState(layout, { ...state, last });
+  await writeState(layout, { ...state, last });
   return last;
 }

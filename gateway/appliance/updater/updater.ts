@@ -41,17 +41,17 @@ async function exclusively<T>(layout: Layout, job: (state: State, watch: Gateway
   prepareStore(layout);
   const watch = new GatewayWatch(layout, readSettings(layout));
   const unlock = await lock(layout.store);
-  const tidy = (): void => {
+  const tidy = async (): Promise<void> => {
     prune(layout);
     const state = readState(layout);
-    if (state.trial || state.phase) writeState(layout, settled(state));
+    if (state.trial || state.phase) await writeState(layout, settled(state));
   };
   try {
-    tidy();
+    await tidy();
     try {
       return await job(readState(layout), watch);
     } finally {
-      tidy();
+      await tidy();
     }
   } catch (error) {
     throw nameFullDisk(layout, error);
@@ -83,7 +83,7 @@ export function install(
       admit(bundle.release, describe(layout, current), state, may);
       await addRelease(layout, bundle);
     }
-    writeState(layout, { ...state, phase: 'waiting', last: undefined });
+    await writeState(layout, { ...state, phase: 'waiting', last: undefined });
     accepted(bundle.release);
     if (isCurrent) return switchToMended(layout, watch, { ...state, last: undefined });
     return switchOnTrial(layout, watch, { ...state, current, last: undefined }, id);
@@ -91,11 +91,11 @@ export function install(
 }
 
 export function rollback(layout: Layout, { factory = false }, accepted: Accepted): Promise<UpdateOutcome> {
-  return exclusively(layout, (state, watch) => {
+  return exclusively(layout, async (state, watch) => {
     if (state.current === FACTORY)
       throw new HoloseatError('conflict', 'there is nothing to roll back: the factory release is in use');
     const id = !factory && state.previous && isPresent(layout, state.previous) ? state.previous : FACTORY;
-    writeState(layout, { ...state, phase: 'waiting', last: undefined });
+    await writeState(layout, { ...state, phase: 'waiting', last: undefined });
     accepted(describe(layout, id));
     return switchBack(layout, watch, state, id);
   });

@@ -30,7 +30,7 @@ async function callsOf(args) {
 
 /** Kills the updater before each step that `wanted` picks, and gives the versions that ran afterwards. */
 async function killEverywhere(t, args, wanted = () => true) {
-  const steps = (await callsOf(args)).filter(({ name }) => name !== 'fsyncSync');
+  const steps = (await callsOf(args)).filter(({ name }) => name !== 'fsync');
   const versions = [];
   for (const [index, step] of steps.entries()) {
     if (!wanted(step, steps.slice(0, index + 1))) continue;
@@ -63,7 +63,7 @@ const installing = (name, habits) => [
   board.write(name, bundleOf('1.3.0', { writes: 'settings.json', ...habits })),
 ];
 /** A half-written draft of the state file is the same in every job, so only the install is killed amid each one. */
-const notAmidDraft = ({ name, path }) => basename(path) !== 'state.new' || name === 'renameSync';
+const notAmidDraft = ({ name, path }) => basename(path) !== 'state.new' || name === 'rename';
 const good = installing('good.bundle');
 
 t.test('killed at every step of an install, it leaves the old release, then the new', async (t) => {
@@ -85,16 +85,18 @@ t.test('whatever a rename makes visible is on the disk first, and the rename is 
   const unsynced = new Set();
   const published = [];
   for (const [index, { name, path, to }] of calls.entries()) {
-    if (name === 'openSync' || name === 'mkdirSync') unsynced.add(path).add(dirname(path));
-    if (name === 'writeFileSync') unsynced.add(path);
-    if (name === 'fsyncSync') unsynced.delete(path);
-    if (name !== 'renameSync' || basename(to) === '.outgoing') continue;
+    if (name === 'open' || name === 'mkdir') unsynced.add(path).add(dirname(path));
+    if (name === 'writeFile') unsynced.add(path);
+    if (name === 'fsync') unsynced.delete(path);
+    if (name !== 'rename' || basename(to) === '.outgoing') continue;
     published.push(basename(to).split('-')[0]);
     t.strictSame(
       [...unsynced].filter((dirty) => dirty.startsWith(path)),
       [],
     );
-    t.strictSame(calls[index + 1], { name: 'fsyncSync', path: dirname(to) });
+    t.strictSame(calls[index + 1], { name: 'fsync', path: dirname(to) });
   }
   t.strictSame(published, ['1.3.0', 'state', 'state', 'state']);
+  const ofDraft = calls.filter(({ path }) => basename(path) === 'state.new').map(({ name }) => name);
+  t.strictSame(ofDraft, Array(3).fill(['open', 'writeFile', 'fsync', 'rename']).flat(), 'no step goes unseen');
 });

@@ -10,18 +10,18 @@ let steps = 0;
 let inside = false;
 
 const changesNothing = (name, [path, flags]) =>
-  (name === 'openSync' && !String(flags).startsWith('w')) ||
-  (name === 'rmSync' && !existsSync(path)) ||
-  (name === 'mkdirSync' && existsSync(path));
+  (name === 'open' && !String(flags).startsWith('w')) ||
+  (name === 'rm' && !existsSync(path)) ||
+  (name === 'mkdir' && existsSync(path));
 
 function watched(name, real) {
   return (...args) => {
     if (inside || changesNothing(name, args)) return real(...args);
     inside = true;
     try {
-      if (name !== 'fsyncSync' && ++steps === Number(process.env.KILL_AT)) process.kill(process.pid, 'SIGKILL');
+      if (name !== 'fsync' && ++steps === Number(process.env.KILL_AT)) process.kill(process.pid, 'SIGKILL');
       const path = typeof args[0] === 'number' ? readlinkSync(`/proc/self/fd/${args[0]}`) : args[0];
-      const to = name === 'renameSync' ? args[1] : undefined;
+      const to = name === 'rename' ? args[1] : undefined;
       if (process.env.STEP_LOG) appendFileSync(process.env.STEP_LOG, `${JSON.stringify({ name, path, to })}\n`);
       return real(...args);
     } finally {
@@ -30,8 +30,20 @@ function watched(name, real) {
   };
 }
 
-for (const name of ['mkdirSync', 'openSync', 'writeFileSync', 'fsyncSync', 'renameSync', 'rmSync'])
-  fs[name] = watched(name, fs[name]);
+// A call has one name, whether it is synchronous, a promise's or a file handle's.
+for (const name of ['mkdir', 'open', 'writeFile', 'fsync', 'rename', 'rm']) {
+  fs[`${name}Sync`] = watched(name, fs[`${name}Sync`]);
+  if (name in fs.promises) fs.promises[name] = watched(name, fs.promises[name]);
+}
+const { open } = fs.promises;
+fs.promises.open = async (...args) => {
+  const handle = await open(...args);
+  for (const [method, name] of Object.entries({ writeFile: 'writeFile', sync: 'fsync' })) {
+    const real = handle[method].bind(handle);
+    handle[method] = watched(name, (_, ...rest) => real(...rest)).bind(undefined, handle.fd);
+  }
+  return handle;
+};
 const execFile = watched('execFile', promisify(childProcess.execFile));
 childProcess.execFile = Object.assign(childProcess.execFile.bind(), { [promisify.custom]: execFile });
 syncBuiltinESMExports();
