@@ -10,10 +10,13 @@ import { NoOutput } from '../outputs/none.js';
 import { serialPort } from '../platform/serial/port.js';
 import { GpioSensor } from '../sources/gpio/gpio.js';
 import type { Sensor } from '../sources/pulses.js';
-import type { Options } from './options.js';
+import type { Options, PinOptions } from './options.js';
 
 export interface Hardware {
+  /** On the options' pins. Like any sensor, it touches nothing until it is started. */
   sensor: Sensor;
+  /** Another, on these pins. Stop the former before starting it. The simulator has no pins. */
+  sensorOn?: (pins: PinOptions) => Sensor;
   output: HidOutput;
   simulator?: Simulator;
   /** In place of the machine's own pads and serial ports. */
@@ -23,17 +26,18 @@ export interface Hardware {
 const featherAt = (path = 'none'): HidOutput =>
   path === 'none' ? new NoOutput() : new Link(serialPort(path, LINK_BAUD));
 
-export const realHardware = ({ speedPin, directionPin, feather }: Options): Hardware => ({
-  sensor: new GpioSensor({ speed: speedPin, direction: directionPin === 'none' ? undefined : directionPin }),
-  output: featherAt(feather),
-});
+export function realHardware(options: Options): Hardware & Required<Pick<Hardware, 'sensorOn'>> {
+  const sensorOn = ({ speedPin, directionPin }: PinOptions): Sensor =>
+    new GpioSensor({ speed: speedPin, direction: directionPin === 'none' ? undefined : directionPin });
+  return { sensor: sensorOn(options), sensorOn, output: featherAt(options.feather) };
+}
 
 /** A virtual rider, pad and camera, and a virtual Feather unless the options name another. */
 export async function simulatedHardware(
   options: Options,
   bus: Bus,
   settings: LiveSettings,
-): Promise<Required<Hardware>> {
+): Promise<Required<Omit<Hardware, 'sensorOn'>>> {
   const { Simulator } = await import('../features/simulator/simulator.js');
   const { VirtualSteering } = await import('../features/steering/virtual/steering.js');
   const reachesRealPc = options.feather !== undefined && options.feather !== 'none';

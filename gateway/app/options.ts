@@ -45,6 +45,8 @@ export const optionsSchema = z.partial(
 export type GivenOptions = z.output<typeof optionsSchema>;
 
 type SensorOptions = Pick<GivenOptions, 'pulsesPerTurn' | 'invertDirection'>;
+/** A `directionPin` of `none` is a reed switch. */
+export type PinOptions = Required<Pick<GivenOptions, 'speedPin' | 'directionPin'>>;
 
 export interface Options extends Required<Omit<GivenOptions, 'feather' | 'hspPort' | keyof SensorOptions>> {
   /** A path, `none`, or undefined for the simulator's. */
@@ -54,6 +56,8 @@ export interface Options extends Required<Omit<GivenOptions, 'feather' | 'hspPor
   accessFixed?: boolean;
   /** The rider's stored calibration lies between these two. */
   sensor: { initial: Required<SensorOptions>; fromFlags: SensorOptions };
+  /** Those of `speedPin` and `directionPin` that came from flags, which win over the rider's stored choice. */
+  pinsFromFlags: Partial<PinOptions>;
 }
 
 export function resolveOptions(file: GivenOptions, flags: GivenOptions): Options {
@@ -81,6 +85,10 @@ export function resolveOptions(file: GivenOptions, flags: GivenOptions): Options
     sensor: {
       initial: { pulsesPerTurn, invertDirection },
       fromFlags: { pulsesPerTurn: flags.pulsesPerTurn, invertDirection: flags.invertDirection },
+    },
+    pinsFromFlags: {
+      ...(flags.speedPin && { speedPin: flags.speedPin }),
+      ...(flags.directionPin && { directionPin: flags.directionPin }),
     },
   };
 }
