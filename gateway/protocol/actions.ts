@@ -13,10 +13,12 @@ export type Way = (typeof WAYS)[number];
 export type Action =
   | { kind: 'key'; usage: number }
   | { kind: 'mouseButton' | 'padButton'; index: number }
-  | { kind: 'move' | 'dpad' | 'stick'; way: Way };
+  | { kind: 'trigger'; hand: 'left' | 'right' }
+  | { kind: Directed; way: Way };
 
-const eachWay = (kind: 'move' | 'dpad' | 'stick'): [string, Action][] =>
-  WAYS.map((way) => [`${kind}_${way}`, { kind, way }]);
+type Directed = 'move' | 'dpad' | 'stick' | 'right_stick';
+
+const eachWay = (kind: Directed): [string, Action][] => WAYS.map((way) => [`${kind}_${way}`, { kind, way }]);
 
 export const NAMED_ACTIONS: Readonly<Record<'mouse' | 'joypad', ReadonlyMap<string, Action>>> = {
   mouse: new Map([
@@ -27,6 +29,9 @@ export const NAMED_ACTIONS: Readonly<Record<'mouse' | 'joypad', ReadonlyMap<stri
     ...Array.from({ length: 16 }, (_, index): [string, Action] => [`button${index + 1}`, { kind: 'padButton', index }]),
     ...eachWay('dpad'),
     ...eachWay('stick'),
+    ...eachWay('right_stick'),
+    ['left_trigger', { kind: 'trigger', hand: 'left' }],
+    ['right_trigger', { kind: 'trigger', hand: 'right' }],
   ]),
 };
 
@@ -39,7 +44,8 @@ export function actionOf(device: Device, name: string): Action | undefined {
 const EXAMPLES: Readonly<Record<Device, string>> = {
   keyboard: 'a letter, a digit, a name such as shift, or a KeyboardEvent.code such as KeyW (but no media key)',
   mouse: 'left, right, middle or move_up, _down, _left, _right',
-  joypad: 'button1 to button16, or dpad_ or stick_ with up, down, left or right',
+  joypad:
+    'button1 to button16, left_trigger, right_trigger, or dpad_, stick_ or right_stick_ with up, down, left or right',
 };
 
 /** Why `names` cannot be held together on `device`; `index` is the name at fault, when one is. */

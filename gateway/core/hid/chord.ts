@@ -24,6 +24,12 @@ function effectOf(action: Action, strength: number): Partial<HidState> {
       return { dpad: DPAD[action.way] };
     case 'stick':
       return { axes: { ...NEUTRAL.axes, ...along(action.way, AXIS_MAX * strength) } };
+    case 'right_stick': {
+      const { x, y } = along(action.way, AXIS_MAX * strength);
+      return { axes: { ...NEUTRAL.axes, rx: x, ry: y } };
+    }
+    case 'trigger':
+      return { axes: { ...NEUTRAL.axes, [action.hand === 'left' ? 'z' : 'rz']: Math.round(AXIS_MAX * strength) } };
     case 'move': {
       const { x, y } = along(action.way, FULL_MOUSE_COUNTS_PER_S * strength);
       return { mouseX: x, mouseY: y };
@@ -31,7 +37,7 @@ function effectOf(action: Action, strength: number): Partial<HidState> {
   }
 }
 
-/** The HID state of `names` held together. `strength`, 0 to 1, scales sticks and mouse motion. */
+/** The HID state of `names` held together. `strength`, 0 to 1, scales sticks, triggers and mouse motion. */
 export const chordState = (device: Device, names: readonly string[], strength = 1): HidState =>
   mergeStates(
     names.map((name) => {
