@@ -4,6 +4,8 @@ import { noAnswer } from './requests.js';
 const ANSWER_LIMIT_MS = 5000;
 /** An address that nobody has stays silent, so the search does not wait for its verdict. */
 const SEARCH_AFTER_MS = 1000;
+/** No address changes hands this fast. A question before every call would halve a guest's rate limit. */
+const FRESH_MS = 1000;
 
 /** Asks the LAN for the URL of the unit with this id. */
 export type Search = (id: string, signal: AbortSignal) => Promise<string | undefined>;
@@ -17,6 +19,8 @@ interface Sighting {
 }
 
 const isLoopback = (url: string): boolean => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname);
+
+const isOwnOrigin = (url: string): boolean => url === globalThis.location?.origin;
 
 /** Asks who is at `url`, with no token. A refusal tells as much as an answer. */
 async function look(url: string, signal: AbortSignal): Promise<Sighting> {
@@ -39,7 +43,9 @@ async function look(url: string, signal: AbortSignal): Promise<Sighting> {
 /** Keeps a client with the unit that it first met, whatever addresses the router hands out later. */
 export class Locator {
   private host: string | undefined;
-  private met = false;
+  /** Absent after a failure. The time is the wall clock's, which also runs while the PC sleeps. */
+  private last: { gaveId: boolean; atMs: number } | undefined;
+  private confirming: Promise<string> | undefined;
 
   constructor(
     public url: string,
@@ -47,15 +53,18 @@ export class Locator {
     private readonly search: Search | undefined,
   ) {}
 
-  /** Like `locate`, but spares the question where the unit is known to give no id. */
+  /** Like `locate`, but spares the question where the unit has just answered it, or cannot. */
   async confirm(): Promise<string> {
-    return this.met && !this.id ? this.url : this.locate();
+    const { last } = this;
+    if (last && (!last.gaveId || Math.abs(Date.now() - last.atMs) < FRESH_MS)) return this.url;
+    return (this.confirming ??= this.locate().finally(() => (this.confirming = undefined)));
   }
 
   /** The URL at which the unit has just answered. Rejects if it is nowhere to be found. */
   async locate(signal?: AbortSignal): Promise<string> {
     // This machine's address never changes hands, and simulators come and go on it.
-    if (!this.id && isLoopback(this.url)) return this.url;
+    // The unit's own page belongs to whichever unit and release answers at its origin, as a reload would show.
+    if (!this.id && (isLoopback(this.url) || isOwnOrigin(this.url))) return this.url;
     const done = new AbortController();
     signal?.addEventListener('abort', () => done.abort());
     try {
@@ -63,8 +72,11 @@ export class Locator {
       this.url = sighting.url;
       this.id ??= sighting.id;
       this.host = sighting.host;
-      this.met = true;
+      this.last = { gaveId: sighting.id !== undefined, atMs: Date.now() };
       return sighting.url;
+    } catch (error) {
+      this.last = undefined;
+      throw error;
     } finally {
       done.abort();
     }
@@ -97,7 +109,7 @@ export class Locator {
   /** A browser cannot search, but its system can resolve the unit's name. */
   private urlByName(): string | undefined {
     // The unit's own page may ask no other origin.
-    if (!this.host || this.url === globalThis.location?.origin) return undefined;
+    if (!this.host || isOwnOrigin(this.url)) return undefined;
     const url = new URL(this.url);
     url.hostname = this.host;
     return url.origin === this.url ? undefined : url.origin;

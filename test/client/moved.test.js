@@ -1,6 +1,7 @@
 // Units change address between network namespaces, while clients stay in the test's own.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, discover } from 'holoseat/client';
 import { addHost, enterOwnLan, OWN_ADDRESS } from '../api/lan/lan.js';
 import { http, runProgram, startGateway } from '../support/gateway.js';
@@ -51,7 +52,8 @@ seat.on('cadence', ({ cadence }) => cadences.push(cadence));
 t.test('another unit that takes the address gets no token and no command', async (t) => {
   await mine.moveTo(undefined);
   await other.moveTo(FIRST);
-  // At once, before the client can have noticed the silence.
+  // The client takes an answer as good for a second, and needs several to notice the silence.
+  await sleep(1000);
   const [early] = await Promise.allSettled([seat.setEnabled(false), until(() => !seat.connected)]);
   t.fits(early, { status: 'rejected', reason: { code: 'unavailable' } });
   await t.rejects(seat.call('get_pairings'), { code: 'unavailable', message: /another Holoseat/ });
