@@ -1,5 +1,5 @@
 import type { Configuration } from '../protocol/configuration.js';
-import { HoloseatError } from '../protocol/errors.js';
+import { HoloseatError, type Refusal } from '../protocol/errors.js';
 import type { GatewayEvent } from '../protocol/events.js';
 import type { Message } from '../protocol/message.js';
 import { invalidField, isObject } from '../protocol/validate.js';
@@ -65,7 +65,8 @@ export class ConfigurationInUse {
     const awaited = wish.settle !== undefined;
     // With nothing to fall back on, it is tried again on the next connection: the cause may have passed by then.
     if (awaited || this.wishes.length > 1) this.wishes.splice(this.wishes.indexOf(wish), 1);
-    this.endWait(wish, new HoloseatError('invalid', data.message));
+    const { code = 'invalid', field } = data as Partial<Refusal>;
+    this.endWait(wish, new HoloseatError(code, data.message, { field }));
     this.sendNewest();
     return awaited;
   }

@@ -55,8 +55,12 @@ t.test('use lasts as long as the client, and a refusal leaves the one before', a
   await seat.use(mine);
   t.equal(await live(), 'mine');
   mine.name = 'edited afterwards';
-  await t.rejects(seat.use('absent'), { name: 'HoloseatError', message: /absent/ });
-  await t.rejects(seat.use(keys('bad', ['no such key'])), /no such key/);
+  await t.rejects(seat.use('absent'), { name: 'HoloseatError', code: 'not_found', message: /absent/ });
+  t.fits(await seat.use(keys('bad', ['no such key'])).catch((error) => error), {
+    code: 'invalid',
+    message: /no such key/,
+    details: { field: 'configuration.forward.responses[0].actions[0]' },
+  });
   await t.rejects(seat.use(undefined), { code: 'invalid' });
   t.strictSame([await live(), complaints], ['mine', []]);
 

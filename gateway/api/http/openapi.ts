@@ -21,7 +21,12 @@ const content = (type: string, schema: object): object => ({ content: { [type]: 
 
 const refused = {
   description: 'Refused; `code` says why',
-  headers: { 'Retry-After': { description: 'Seconds to wait, with `too_many`', schema: { type: 'integer' } } },
+  headers: {
+    'Retry-After': {
+      description: 'Seconds to wait, with `too_many` or a clash in pairing',
+      schema: { type: 'integer' },
+    },
+  },
   ...content(JSON_TYPE, REFUSAL),
 };
 

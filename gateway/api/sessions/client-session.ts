@@ -1,5 +1,5 @@
 import { commandNamed, type CommandName, type Output } from '../../protocol/commands/index.js';
-import { HoloseatError, messageOf, refusalOf } from '../../protocol/errors.js';
+import { HoloseatError, refusalOf } from '../../protocol/errors.js';
 import { isTopic, type GatewayEvent, type Topic } from '../../protocol/events.js';
 import { MAX_MESSAGE_BYTES, messageSchema, type Message } from '../../protocol/message.js';
 import { parseJson, validate } from '../../protocol/validate.js';
@@ -34,24 +34,29 @@ export class ClientSession {
    */
   async receive(raw: unknown, acknowledge?: Acknowledge): Promise<void> {
     let clientId: Message['client_id'] = this.id;
+    let command: CommandName | undefined;
     try {
       if (Buffer.byteLength(typeof raw === 'string' ? raw : JSON.stringify(raw)) > MAX_MESSAGE_BYTES) throw tooLarge();
       const message = validate(messageSchema, parsed(raw, 'the message'), 'the message');
       clientId = message.client_id ?? clientId;
-      const { result, answers } = await this.answer(commandNamed(message.event_name), parsed(message.data, 'data'));
+      command = commandNamed(message.event_name);
+      const { result, answers } = await this.answer(command, parsed(message.data, 'data'));
       for (const { event_name, data } of answers) this.send({ event_name, client_id: clientId, data });
       acknowledge?.(result);
     } catch (error) {
-      this.refuse(error, clientId);
+      this.refuse(error, clientId, command);
       acknowledge?.(refusalOf(error));
     }
   }
 
-  refuse(error: unknown, clientId: Message['client_id'] = this.id): void {
+  refuse(error: unknown, clientId: Message['client_id'] = this.id, command?: CommandName): void {
+    const { code, error: message, field } = refusalOf(error);
+    // The protocol fixes this event's form. But this command has no REST route to give the code instead.
+    const details = command === 'use_configuration' && { code, field };
     this.send({
       event_name: 'message',
       client_id: clientId,
-      data: { type: 'controller_error', message: messageOf(error) },
+      data: { type: 'controller_error', message, ...details },
     });
   }
 
