@@ -2,9 +2,25 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { io } from 'socket.io-client';
 import WebSocket from 'ws';
-import { REFUSALS, statusOf } from '../support/refusals.js';
+import { descriptorsOf, REFUSALS, statusOf } from '../support/refusals.js';
+import { until } from '../support/until.js';
 
-export const STALLED_CLIENTS = 8;
+const STALLED_CLIENTS = 8;
+/** For a save and its request, which may be under way. */
+const SPARE_DESCRIPTORS = 4;
+/** A handshake that was left half done is given 5 s. */
+const CLOSE_LIMIT_MS = 15_000;
+
+/** Runs a fault, and tells of the descriptors that it left open in the gateway, if any. */
+export async function leakOf(gateway, name, fault) {
+  const before = descriptorsOf(gateway);
+  await fault();
+  const allowed = before + SPARE_DESCRIPTORS + (name === 'clients stalled' ? STALLED_CLIENTS : 0);
+  return until(() => descriptorsOf(gateway) <= allowed, name, CLOSE_LIMIT_MS).then(
+    () => undefined,
+    () => ({ name, before, after: descriptorsOf(gateway) }),
+  );
+}
 
 /** Each fault lasts a moment and then clears. */
 export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {

@@ -11,18 +11,13 @@ import { steppableClock } from '../support/clock.js';
 import { tempFolder } from '../support/folder.js';
 import { startGateway } from '../support/gateway.js';
 import { seeded } from '../support/random.js';
-import { descriptorsOf } from '../support/refusals.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
-import { faultsOf, STALLED_CLIENTS } from './faults.js';
+import { faultsOf, leakOf } from './faults.js';
 
 const MINUTES = Number(process.env.MINUTES ?? 20);
 const RELEASE_LIMIT_MS = 500;
 const GROWTH_LIMIT_MIB = 8;
-/** For a save and its request, which may be under way. */
-const SPARE_DESCRIPTORS = 4;
-/** A handshake that was left half done is given 5 s. */
-const CLOSE_LIMIT_MS = 15_000;
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -69,17 +64,15 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
     // Each kind comes once in a round, so that even a short run meets them all.
     if (undrawn.length === 0) undrawn = Object.keys(faults);
     const [name] = undrawn.splice(random.int(0, undrawn.length - 1), 1);
-    const before = descriptorsOf(gateway);
     drawn[name]++;
-    const fromMs = monotonicMs();
-    await faults[name]();
-    story.push({ name, fromMs, toMs: monotonicMs() });
-    await sleep(random.int(500, 4000));
     // Judged after each fault, since a crash of the network thread would close whatever had leaked.
-    const allowed = before + SPARE_DESCRIPTORS + (name === 'clients stalled' ? STALLED_CLIENTS : 0);
-    await until(() => descriptorsOf(gateway) <= allowed, name, CLOSE_LIMIT_MS).catch(() =>
-      leaks.push({ name, before, after: descriptorsOf(gateway) }),
-    );
+    const leak = await leakOf(gateway, name, async () => {
+      const fromMs = monotonicMs();
+      await faults[name]();
+      story.push({ name, fromMs, toMs: monotonicMs() });
+      await sleep(random.int(500, 4000));
+    });
+    if (leak) leaks.push(leak);
   }
 
   // A save whose answer was lost may have happened or not; a refused one has not.
