@@ -60,8 +60,9 @@ t.test('guests share 64 places, and 16 more are kept for the trusted', async (t)
   t.match(await connect(0).next('refused'), /limit of 80 clients/);
   t.match(await connect(1).next('refused'), /503/);
   guests[1].close();
-  await guests[0].settled();
-  t.equal((await connect(1).greeted()).length, 4, 'a freed place can be taken');
+  // The gateway may hear of the newcomer before it hears of the close.
+  const getsIn = async () => (await connect(1).first(() => true))[0] === 'message';
+  await t.resolves(until(getsIn), 'a freed place can be taken');
 });
 
 t.test('unfinished handshakes do not lock out another caller', async (t) => {

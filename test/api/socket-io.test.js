@@ -3,6 +3,7 @@ import { io as io4 } from 'socket.io-client';
 import io2 from 'socket.io-client-2';
 import { io as io3 } from 'socket.io-client-3';
 import WebSocket from 'ws';
+import { FIRMWARE_VERSION } from '#gateway/outputs/feather/virtual.js';
 import { WASD } from '#gateway/protocol/configuration.js';
 import { keys, socketIoClient, wsClient } from '../support/clients.js';
 import { runProgram, startSimulator } from '../support/gateway.js';
@@ -18,7 +19,7 @@ lingering.on('open', () => lingering.send('40')).on('message', (packet) => linge
 const lingeringClosed = once(lingering, 'close');
 
 const GREETING = [
-  ['message', { type: 'controller_version', message: { device: 'Holoseat', hwVer: '1', fwVer: '1.0.0' } }],
+  ['message', { type: 'controller_version', message: { device: 'Holoseat', hwVer: '1', fwVer: FIRMWARE_VERSION } }],
   ['enabled', { state: 'enabled' }],
   ['cadence', { cadence: 0 }],
   ['configuration', { configuration: WASD }],

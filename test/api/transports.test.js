@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { FIRMWARE_VERSION } from '#gateway/outputs/feather/virtual.js';
 import { keys, pair, socketIoClient, wsClient } from '../support/clients.js';
 import { tempFolder } from '../support/folder.js';
 import { startSimulator } from '../support/gateway.js';
@@ -41,7 +42,11 @@ t.test('a change through any transport appears on all the others', async (t) => 
   t.strictSame(await listeners['/ws'].next('enabled'), { state: 'disabled' }, 'the older protocol to /ws');
   await gateway.api('PUT', '/api/main/enabled', { enabled: true });
   hsp.write('Q\n');
-  t.equal(await hsp.next('line'), '1.0.0,i(w),k(s),1(1),0/60(0),0(0)/20(10)', 'REST to the older protocol');
+  t.equal(
+    await hsp.next('line'),
+    `${FIRMWARE_VERSION},i(w),k(s),1(1),0/60(0),0(0)/20(10)`,
+    'REST to the older protocol',
+  );
   t.strictSame(hsp.all, [], 'which is sent no JSON');
   await gateway.api('PUT', '/api/configuration', { configuration: {} });
 });

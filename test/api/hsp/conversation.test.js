@@ -1,4 +1,5 @@
 import { LineReader, TOO_LONG } from '#gateway/api/hsp/lines.js';
+import { FIRMWARE_VERSION } from '#gateway/outputs/feather/virtual.js';
 import { tempFolder } from '../../support/folder.js';
 import { startSimulator } from '../../support/gateway.js';
 import { hspClient } from '../../support/hsp.js';
@@ -10,7 +11,7 @@ const hsp = await hspClient(t, path);
 const gateway = await startSimulator(t, ['--hsp-port', path]);
 await hsp.ready();
 const ask = (text) => (hsp.write(text), hsp.next('line'));
-const AT_START = '1.0.0,w(w),s(s),1(1),0/0(0),0(0)/10(10)';
+const AT_START = `${FIRMWARE_VERSION},w(w),s(s),1(1),0/0(0),0(0)/10(10)`;
 
 t.test('lines are the same however the bytes are cut', async (t) => {
   const random = seeded('hsp lines');

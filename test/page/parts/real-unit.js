@@ -59,6 +59,15 @@ export async function realUnit(t, browser) {
     await sees(t, updates, 'foreign key');
   });
 
+  t.test('a switch that waits for the ride to end can be cancelled', async (t) => {
+    board.write('riding');
+    await install(bundleOf('1.0.9'));
+    await button(updates, 'Cancel the switch').click();
+    await sees(t, updates, /The switch to 1\.0\.9\S* was cancelled/);
+    t.equal(await button(updates, 'Cancel the switch').count(), 0);
+    t.fits(await board.status(), { phase: 'idle', running: { version: '1.0.0' }, last: { cancelled: true } });
+  });
+
   t.test('a bundle goes up with progress, waits for the ride to end, and is installed', async (t) => {
     board.write('riding');
     const network = await page.context().newCDPSession(page);
