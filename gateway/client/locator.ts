@@ -12,7 +12,7 @@ export type Search = (id: string, signal: AbortSignal) => Promise<string | undef
 
 interface Sighting {
   url: string;
-  /** Absent for a gateway on loopback, one of version 1.0.0, or another kind of server. */
+  /** Absent for a gateway on loopback, one of the first release, or another kind of server. */
   id: string | undefined;
   /** Such as holoseat.local. */
   host: string | undefined;
