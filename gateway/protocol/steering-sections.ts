@@ -6,8 +6,24 @@ import { lenient, looseBoolean, lowerCase, wholeNumber } from './validate.js';
 
 export const PAD_BUTTONS = 32;
 
-/** The controls of a pad plugged into the gateway, as bindings and the status name them. */
+/** Buttons by their place on a pad, and the button of the Holoseat's joypad that games look for there. */
+export const PLACED_BUTTONS = {
+  south: 1,
+  east: 2,
+  west: 4,
+  north: 5,
+  left_shoulder: 7,
+  right_shoulder: 8,
+  back: 11,
+  start: 12,
+  guide: 13,
+  left_stick_click: 14,
+  right_stick_click: 15,
+} as const;
+
+/** The controls of a pad plugged into the gateway, as bindings name them. `buttonN` is the pad's own button N. */
 export const PAD_INPUTS: readonly string[] = [
+  ...Object.keys(PLACED_BUTTONS),
   ...Array.from({ length: PAD_BUTTONS }, (_, index) => `button${index + 1}`),
   ...['dpad', 'stick', 'right_stick'].flatMap((control) => WAYS.map((way) => `${control}_${way}`)),
   'left_trigger',
@@ -24,7 +40,7 @@ const mouseSpeed = wholeNumber(1, 10_000);
 export const padInputSchema = z.string().check(
   z.refine((input) => PAD_INPUTS.includes(input.toLowerCase()), {
     error:
-      'must be button1 to button32, left_trigger, right_trigger, ' +
+      `must be button1 to button32, ${Object.keys(PLACED_BUTTONS).join(', ')}, left_trigger, right_trigger, ` +
       'or dpad_, stick_ or right_stick_ with up, down, left or right',
   }),
 );

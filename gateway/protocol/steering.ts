@@ -22,6 +22,9 @@ export const steeringChange = z.partial(
 const joypadStatus = z.object({
   state: z.enum(['off', 'searching', 'connected', 'silent']),
   name: z.optional(z.string()),
+  /** These two only for a known pad. `places` gives the place of each button that has one: `button2: 'south'`. */
+  model: z.optional(z.string()),
+  places: z.optional(z.record(z.string(), z.string())),
   problem: z.optional(z.string()),
   pressed: z.array(z.string()),
   axes: z.record(z.enum(['x', 'y', 'z', 'rx', 'ry', 'rz']), z.number()),

@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import { JOYPAD_DEFAULTS, MAX_BINDINGS, PAD_INPUTS, type JoypadSection } from '../../protocol/steering-sections.js';
+import type { JoypadStatus } from '../../protocol/steering.js';
 import { ChordField, DEVICE_OPTIONS } from '../keys/chord-field.js';
-import { actionLabel, Keycaps } from '../keys/labels.js';
+import { actionLabel } from '../keys/labels.js';
 import { Switch } from '../ui/buttons.js';
 import { Entries } from '../ui/entries.js';
 import { NumberField, SelectField, type Typed } from '../ui/fields.js';
@@ -16,8 +17,22 @@ const Stick = ({ label, x, y }: { label: string; x: number; y: number }): VNode 
   </svg>
 );
 
+const FACE_BUTTONS: Readonly<Record<string, string>> = {
+  south: 'Bottom button',
+  east: 'Right button',
+  west: 'Left button',
+  north: 'Top button',
+};
+const inputLabel = (input: string): string => FACE_BUTTONS[input] ?? actionLabel('joypad', input);
+
+/** What is held, each control once, and by its place where that is known. */
+const heldInputs = ({ pressed, places }: JoypadStatus): string[] => [
+  ...new Set(pressed.map((input) => places?.[input] ?? input)),
+];
+
 export function Pad(watched: Watched): VNode {
-  const { state, name, pressed, axes } = watched.report.status.joypad;
+  const status = watched.report.status.joypad;
+  const { state, model, name, axes } = status;
   return (
     <DeviceCard
       {...watched}
@@ -25,19 +40,25 @@ export function Pad(watched: Watched): VNode {
       title="Joypad"
       about="Plug a USB pad into the Holoseat, and the game sees pad and pedals as one controller. Xbox pads are not HID, and do not work."
     >
-      <p>{name ? `${STATES[state]}: ${name}` : STATES[state]}</p>
+      <p>{name ? `${STATES[state]}: ${model ?? name}` : STATES[state]}</p>
+      {name && !model && (
+        <small>
+          This model is not known, so its buttons go to the PC by number. Bind any that land in the wrong place.
+        </small>
+      )}
       <div class="row">
         <Stick label="Left stick" x={axes.x} y={axes.y} />
         <Stick label="Right stick" x={axes.rx} y={axes.ry} />
       </div>
       <div class="row pressed">
-        <Keycaps device="joypad" actions={pressed} />
+        {heldInputs(status).map((input) => (
+          <kbd key={input}>{inputLabel(input)}</kbd>
+        ))}
       </div>
     </DeviceCard>
   );
 }
 
-const INPUTS = PAD_INPUTS.map((input) => [input, actionLabel('joypad', input)] as const);
 const PEDAL_MODES = [
   ['forward', 'Push stick'],
   ['scale', 'Power stick'],
@@ -56,12 +77,17 @@ const NUMBERS = [
 
 interface Props {
   value: Typed<JoypadSection> | undefined;
-  /** What is held on the pad now. A new binding starts from it. */
-  pressed: readonly string[];
+  /** A new binding starts from what is held on the pad. */
+  status: JoypadStatus | undefined;
   onChange: (value: Typed<JoypadSection>) => void;
 }
 
-export function PadMapping({ value, pressed, onChange }: Props): VNode {
+export function PadMapping({ value, status, onChange }: Props): VNode {
+  const held = status ? heldInputs(status) : [];
+  const inputs = PAD_INPUTS.map((input) => {
+    const place = status?.places?.[input];
+    return [input, inputLabel(input) + (place ? ` (${inputLabel(place).toLowerCase()})` : '')] as const;
+  });
   const shown = { ...JOYPAD_DEFAULTS, ...value };
   const edit = (change: Typed<JoypadSection>): void => onChange({ ...value, ...change });
   const unbound = (input: string): boolean => !shown.bindings.some((binding) => binding.input === input);
@@ -96,7 +122,7 @@ export function PadMapping({ value, pressed, onChange }: Props): VNode {
         most={MAX_BINDINGS}
         entries={shown.bindings}
         create={() => ({
-          input: [...pressed, ...PAD_INPUTS].find(unbound) ?? 'button1',
+          input: [...held, ...PAD_INPUTS].find(unbound) ?? 'south',
           hid: 'keyboard' as const,
           actions: [],
         })}
@@ -107,7 +133,7 @@ export function PadMapping({ value, pressed, onChange }: Props): VNode {
             <div class="fields">
               <SelectField
                 label="Pad control"
-                options={INPUTS}
+                options={inputs}
                 value={binding.input.toLowerCase()}
                 onChange={(input) => change({ ...binding, input })}
               />

@@ -23,11 +23,7 @@ export function SteeringTab({ editor }: { editor: Editor }): VNode {
         </>
       )}
       <ProfileForm title="Steering in this profile" editor={editor}>
-        <PadMapping
-          value={draft.joypad}
-          pressed={data?.status.joypad.pressed ?? []}
-          onChange={(joypad) => edit({ joypad })}
-        />
+        <PadMapping value={draft.joypad} status={data?.status.joypad} onChange={(joypad) => edit({ joypad })} />
         <LeanMapping value={draft.lean} onChange={(lean) => edit({ lean })} />
       </ProfileForm>
     </>

@@ -13,7 +13,11 @@ export async function steering(t, browser, gateway) {
 
     const form = card(page, 'Steering in this profile');
     await button(form, '+ Add a binding').click();
-    await field(form.getByRole('group', { name: 'binding 1' }), 'Pick from a list').selectOption('Space');
+    const binding = form.getByRole('group', { name: 'binding 1' });
+    await becomes(t, () => field(binding, 'Pad control').locator('option:checked').textContent(), 'Button 3');
+    await field(binding, 'Pad control').selectOption('Bottom button');
+    await gateway.api('PUT', '/api/simulator/joypad', { pressed: ['south'] });
+    await field(binding, 'Pick from a list').selectOption('Space');
     await field(form.getByRole('group', { name: 'Key for left' }), 'Pick from a list').selectOption('KeyQ');
     await button(form, 'Apply').click();
     await gateway.holds('Space');

@@ -1,6 +1,7 @@
 import { AXES, type Axis, DPAD } from '../../../core/hid/state.js';
 import { HoloseatError } from '../../../protocol/errors.js';
 import { type Descriptor, type Field, parseDescriptor } from './descriptor.js';
+import type { HidDevice } from './hidraw.js';
 import { pageOf, usageAt, usageOf } from './usages.js';
 
 const PAGE = { desktop: 1, simulation: 2, keyboard: 7, button: 9 };
@@ -32,12 +33,19 @@ export interface Reading {
   axes: Partial<Record<PadAxis, number>>;
 }
 
+/** How one pad is read. */
+export interface Driver {
+  /** Gets the pad to report, or throws. Meanwhile `decode` is given its reports, and the readings are dropped. */
+  start?(device: HidDevice): Promise<void>;
+  decode(report: Buffer): Reading | undefined;
+}
+
 const isKeyboard = ({ applications, fields }: Descriptor): boolean =>
   applications.some((usage) => KEYBOARD_APPLICATIONS.includes(usage)) ||
   fields.some(({ usages }) => usages.some(({ first }) => pageOf(first) === PAGE.keyboard));
 
 /** Turns reports into readings. A pad may spread its controls over several reports, so the latest of each is kept. */
-export class PadDecoder {
+export class PadDecoder implements Driver {
   private readonly latest = new Map<number, Buffer>();
 
   private constructor(private readonly fields: readonly Field[]) {}

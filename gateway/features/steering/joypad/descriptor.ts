@@ -23,6 +23,8 @@ export interface Descriptor {
   /** The usage of each application collection. */
   applications: number[];
   fields: Field[];
+  /** Of every input report, those of padding alone too. */
+  reportIds: number[];
 }
 
 const FLAG = { constant: 1, variable: 2, relative: 4 };
@@ -41,7 +43,7 @@ export function parseDescriptor(bytes: Buffer): Descriptor {
 }
 
 class Parser {
-  private readonly descriptor: Descriptor = { applications: [], fields: [] };
+  private readonly descriptor: Omit<Descriptor, 'reportIds'> = { applications: [], fields: [] };
   /** The latest item of each tag, which is what a global item means. */
   private globals = new Map<number, Item>();
   private readonly pushed: Map<number, Item>[] = [];
@@ -59,7 +61,7 @@ class Parser {
   finish(at: number): Descriptor {
     if (this.open.length > 0) throw malformed(at, 'a Collection has no End Collection');
     if (this.reportBits.has(0) && this.reportBits.size > 1) throw malformed(at, 'only some Inputs have a Report ID');
-    return this.descriptor;
+    return { ...this.descriptor, reportIds: [...this.reportBits.keys()] };
   }
 
   private value(tag: number): number {
@@ -98,13 +100,14 @@ class Parser {
     const reportId = this.value(TAG.reportId);
     const sizeBits = this.value(TAG.reportSize);
     const count = this.value(TAG.reportCount);
-    if (sizeBits === 0 && count > 0) throw malformed(at, 'an Input has no Report Size');
+    const isPadding = Boolean(flags & FLAG.constant);
+    if (sizeBits === 0 && count > 0 && !isPadding) throw malformed(at, 'an Input has no Report Size');
 
     const offsetBits = this.reportBits.get(reportId) ?? (reportId ? 8 : 0);
     const endBits = offsetBits + sizeBits * count;
     if (endBits > MAX_REPORT_BYTES * 8) throw malformed(at, `a report is longer than ${MAX_REPORT_BYTES} bytes`);
     this.reportBits.set(reportId, endBits);
-    if (flags & FLAG.constant) return;
+    if (isPadding) return;
 
     // Many pads write 255 as one byte, which is strictly -1; a minimum that is not negative shows what they mean.
     const min = this.globals.get(TAG.logicalMinimum)?.signed ?? 0;

@@ -1,6 +1,7 @@
 import { HoloseatError, messageOf } from '../../../protocol/errors.js';
-import { KEYBOARD_APPLICATIONS, PAD_APPLICATIONS, PadDecoder } from './decoder.js';
+import { type Driver, KEYBOARD_APPLICATIONS, PAD_APPLICATIONS, PadDecoder } from './decoder.js';
 import type { HidBus, HidEntry } from './hidraw.js';
+import { identify, type KnownPad } from './known-pads.js';
 import { usageOf } from './usages.js';
 
 /** The Feather's default USB id, and the one registered to Holoseat. */
@@ -15,7 +16,8 @@ const nameOf = (entry: HidEntry): string => entry.product?.replace(/[\p{Cc}\s]+/
 export interface FoundPad {
   name: string;
   path: string;
-  decoder: PadDecoder;
+  known: KnownPad | undefined;
+  driver: Driver;
 }
 
 /** Calls `open` on each pad that may be read until one opens. Otherwise the error says why each was passed over. */
@@ -26,8 +28,16 @@ export async function openFirstPad<T>(bus: HidBus, open: (pad: FoundPad) => Prom
     if (!entry.path || !isOneOf(PAD_APPLICATIONS, entry)) continue;
     try {
       refuseUnsafe(entry, entries);
-      const decoder = PadDecoder.from(await bus.descriptor(entry.path));
-      return await open({ name: nameOf(entry), path: entry.path, decoder });
+      const descriptor = await bus.descriptor(entry.path);
+      const known = identify(idOf(entry), descriptor);
+      // This refuses keys in the descriptor, so it is done for a pad with a driver of its own too.
+      const decoder = PadDecoder.from(descriptor);
+      return await open({
+        name: nameOf(entry),
+        path: entry.path,
+        known,
+        driver: known?.driver?.(descriptor) ?? decoder,
+      });
     } catch (error) {
       refusals.add(`"${nameOf(entry)}" is not used: ${messageOf(error)}`);
     }

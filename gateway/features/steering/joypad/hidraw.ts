@@ -15,12 +15,19 @@ export interface HidEntry {
   usage?: number;
 }
 
+export interface HidDevice extends Closable {
+  /** Sends an output report, which starts with its id. */
+  write(report: Buffer): Promise<unknown>;
+  /** `bytes` counts the id. */
+  readFeature(reportId: number, bytes: number): Promise<Buffer>;
+}
+
 /** The machine's HID devices, or the simulator's stand-in for them. */
 export interface HidBus {
   list(): Promise<HidEntry[]>;
   descriptor(path: string): Promise<Buffer>;
   /** Each `onData` carries one whole report, in a buffer of its own. */
-  open(path: string, listener: { onData(report: Buffer): void } & Pick<PortListener, 'onLost'>): Promise<Closable>;
+  open(path: string, listener: { onData(report: Buffer): void } & Pick<PortListener, 'onLost'>): Promise<HidDevice>;
 }
 
 /** node-hid's asynchronous calls only: it lists and opens on the thread pool, and reads on a thread of its own. */
@@ -49,7 +56,11 @@ export const hidraw: HidBus = {
     device.on('data', (report: Buffer) => listener.onData(report));
     // node-hid starts reading on the next tick, and throws there, past any catch, if it was closed meanwhile.
     await nextTurn();
-    // A device that has gone may refuse the close, which frees the handle all the same.
-    return { close: () => device.close().catch(() => undefined) };
+    return {
+      write: (report) => device.write(report),
+      readFeature: (reportId, bytes) => device.getFeatureReport(reportId, bytes),
+      // A device that has gone may refuse the close, which frees the handle all the same.
+      close: () => device.close().catch(() => undefined),
+    };
   },
 };

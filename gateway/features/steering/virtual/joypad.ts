@@ -1,5 +1,6 @@
 import { AXES } from '../../../core/hid/state.js';
-import { PLACES } from '../joypad/controls.js';
+import { PAD_INPUTS } from '../../../protocol/steering-sections.js';
+import { placeOf } from '../joypad/controls.js';
 import type { HidBus } from '../joypad/hidraw.js';
 
 const DESCRIPTOR = Buffer.from(
@@ -19,10 +20,11 @@ const BYTE = { dpad: 6, buttons: 7, end: 11 };
 function reportOf(pressed: readonly string[]): Buffer {
   const report = Buffer.alloc(BYTE.end);
   for (const trigger of ['z', 'rz'] as const) report.writeInt8(-127, AXES.indexOf(trigger));
-  for (const [input, place] of PLACES) {
-    if (!pressed.includes(input)) continue;
+  for (const input of PAD_INPUTS) {
+    const place = pressed.includes(input) && placeOf(input);
+    if (!place) continue;
     if ('axis' in place) report.writeInt8(127 * place.sign, AXES.indexOf(place.axis));
-    else report.writeUInt32LE(report.readUInt32LE(BYTE[place.field]) + place.bit, BYTE[place.field]);
+    else report.writeUInt32LE((report.readUInt32LE(BYTE[place.field]) | place.bit) >>> 0, BYTE[place.field]);
   }
   return report;
 }
@@ -41,7 +43,8 @@ export class VirtualPad implements HidBus {
     this.listener = listener;
     listener.onData(reportOf([]));
     listener.onData(reportOf(this.pressed));
-    return Promise.resolve({ close: () => Promise.resolve() });
+    const refuse = (): Promise<never> => Promise.reject(new Error('the simulated pad has input reports only'));
+    return Promise.resolve({ write: refuse, readFeature: refuse, close: () => Promise.resolve() });
   };
 
   /** Pushes these of `PAD_INPUTS` all the way, and lets go of the others. */

@@ -64,6 +64,11 @@ t.test("an adapter's second pad and a built-in mouse are left out", async (t) =>
   t.strictSame([read('01 7f').axes, read('02 81'), read('03 81')], [{ x: 1 }, undefined, undefined]);
 });
 
+t.test('padding of no width takes no room', async (t) => {
+  const read = reader(pad('95 01 75 00 81 03  09 30 15 00 26 ff 00 75 08 81 02'));
+  t.strictSame(read('ff').axes, { x: 1 });
+});
+
 t.test('a malformed descriptor is refused with its fault', async (t) => {
   const x = '09 30 15 00 25 7f';
   for (const [descriptor, fault] of [

@@ -1,33 +1,13 @@
 import { AXIS_MAX, DPAD, NEUTRAL } from '#gateway/core/hid/state.js';
 import { hidraw } from '#gateway/features/steering/joypad/hidraw.js';
-import { Joypad } from '#gateway/features/steering/joypad/joypad.js';
 import { Steering } from '#gateway/features/steering/steering.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
 import { STEERING_DEFAULTS } from '#gateway/protocol/steering.js';
 import t from '../../../support/tap.js';
 import { virtualTime } from '../../../support/virtual-time.js';
-import { CONSOLE, FakeBus, KEYBOARD, PLAIN } from './pads.js';
+import { bench, CONSOLE, FakeBus, KEYBOARD, PLAIN, state } from './pads.js';
 
 const [A, W, SPACE] = [0x04, 0x1a, 0x2c];
-const state = ({ axes, ...rest }) => ({ ...NEUTRAL, ...rest, axes: { ...NEUTRAL.axes, ...axes } });
-
-/** A joypad on a fake bus. `seen` is what it gave when it last said that it had changed, as the controller sees it. */
-async function bench(t, descriptor, joypad) {
-  const rig = { bus: new FakeBus(), time: virtualTime(t), configuration: { ...WASD, joypad }, changes: 0 };
-  rig.pedal = (cadenceRpm, held = NEUTRAL) => {
-    rig.cadenceRpm = cadenceRpm;
-    const motion = { direction: Math.sign(cadenceRpm), cadenceRpm };
-    rig.seen = rig.pad.merge(held, { motion, configuration: rig.configuration });
-    return rig.seen;
-  };
-  rig.pad = new Joypad(() => (rig.changes++, rig.pedal(rig.cadenceRpm ?? 0)), rig.bus);
-  const device = descriptor && rig.bus.plug(descriptor);
-  rig.device = device;
-  rig.send = (report) => (device.send(report), rig.pedal(rig.cadenceRpm ?? 0));
-  rig.pad.start();
-  await rig.time.pass(0);
-  return rig;
-}
 
 t.test('a pad is found when plugged in, lets go when unplugged, and is found again', async (t) => {
   const rig = await bench(t);
