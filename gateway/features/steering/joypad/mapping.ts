@@ -53,7 +53,7 @@ export function mapPad(
   through.axes.y *= leftStick;
   if (section.pedals === 'forward') through.axes.y = movesStick(configuration) ? 0 : -motion.direction * pace;
   // A scaled stick belongs to the pad: pedalling alone must not move the player.
-  const pedals = section.pedals === 'scale' ? { ...held, axes: NEUTRAL.axes } : held;
+  const pedals = section.pedals === 'scale' ? { ...held, axes: { ...held.axes, x: 0, y: 0 } } : held;
   return mergeStates([pedals, ...bound, asOutput(through, places)]);
 }
 

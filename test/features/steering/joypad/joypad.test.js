@@ -131,6 +131,23 @@ t.test('or they scale the left stick, or leave it alone', async (t) => {
   t.fits(rig.pedal(0).axes, { x: AXIS_MAX, y: -AXIS_MAX });
 });
 
+t.test('a throttle or a right stick on the pedals is left alone by "scale"', async (t) => {
+  const rig = await bench(t, PLAIN, { pedals: 'scale' });
+  const held = state({ axes: { x: 5, y: -5, rx: 7, rz: 9 } });
+  t.strictSame(rig.pedal(40, held), state({ axes: { rx: 7, rz: 9 } }));
+});
+
+t.test('a binding pulls a trigger or moves the right stick, as far as its input is pushed', async (t) => {
+  const bindings = [
+    { input: 'south', hid: 'joypad', actions: ['right_trigger', 'right_stick_up'] },
+    { input: 'stick_left', hid: 'joypad', actions: ['left_trigger'] },
+  ];
+  const { send } = await bench(t, PLAIN, { bindings, deadZone: 0 });
+  t.strictSame(send('80 80 18 00'), state({ axes: { rz: AXIS_MAX, ry: -AXIS_MAX } }));
+  t.strictSame(send('60 80 08 00'), state({ axes: { z: Math.round((AXIS_MAX * 31) / 127) } }));
+  t.strictSame(send('80 80 08 00'), NEUTRAL);
+});
+
 t.test('a binding takes its input out of the pass-through', async (t) => {
   const bindings = [
     { input: 'Button1', hid: 'keyboard', actions: ['shift', 'space'] },
