@@ -1,6 +1,6 @@
 import { Pedals } from '../core/actions/pedals.js';
 import { NOTHING_HELD, type Held } from '../core/actions/selector.js';
-import { chordState } from '../core/hid/chord.js';
+import { heldState } from '../core/hid/chord.js';
 import { NEUTRAL, type HidState } from '../core/hid/state.js';
 import type { ButtonEvent, HidOutput, Led } from '../core/output.js';
 import type { Motion, Source } from '../core/source.js';
@@ -8,6 +8,7 @@ import type { Configuration } from '../protocol/configuration.js';
 import type { EnabledState } from '../protocol/events.js';
 import { Alarm } from './alarm.js';
 import type { Bus } from './bus.js';
+import { OutputGate } from './gate.js';
 import type { LiveSettings } from './settings.js';
 
 /** An input beside the pedals. It is asked on the pedal path, so it answers from what it already knows. */
@@ -27,6 +28,9 @@ export class Controller {
   /** Told when the Enable button has been held, until one returns true. A hold that none takes toggles, like a press. */
   readonly holdListeners = new Set<() => boolean>();
   private readonly pedals: Pedals;
+  private readonly gate: OutputGate;
+  /** Set once a stop waits for the last taps. */
+  private onTapsOver: (() => void) | undefined;
   private wasEnabled: boolean;
   private blinking = false;
   private lastSignalMs = -Infinity;
@@ -36,7 +40,9 @@ export class Controller {
   });
 
   constructor(private readonly parts: Parts) {
-    this.pedals = new Pedals(parts.source, parts.settings.current);
+    this.gate = new OutputGate(parts.output, parts.settings.withholding);
+    this.pedals = new Pedals(parts.source, parts.settings.current, this.gate);
+    parts.settings.entered = () => this.pedals.entered;
     this.wasEnabled = parts.settings.current.enabled;
   }
 
@@ -61,18 +67,29 @@ export class Controller {
     });
     output.start({
       onStatus: () => {
+        this.followOutput();
         this.publishState();
         bus.emit('changed', { what: 'health' });
       },
       onButton: (event) => this.followButton(event),
     });
+    this.followOutput();
   }
 
-  /** Settles once everything has been let go. */
-  stop(): Promise<void> {
+  /** Settles once every response has been left, if the PC is in reach, and everything has been let go. */
+  async stop(): Promise<void> {
     this.parts.source.stop();
+    if (this.pedals.tapping || this.pedals.entered.length > 0) await this.leaveAll();
     this.alarm.set(undefined);
-    return this.parts.output.stop();
+    await this.parts.output.stop();
+  }
+
+  private leaveAll(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onTapsOver = resolve;
+      this.pedals.configure(performance.now(), { ...this.parts.settings.current, enabled: false });
+      this.refresh();
+    });
   }
 
   setBlinking(blinking: boolean): void {
@@ -88,7 +105,15 @@ export class Controller {
     this.refresh();
   }
 
+  private followOutput(): void {
+    const nowMs = performance.now();
+    if (!this.gate.followOutput(nowMs)) return;
+    this.pedals.update(nowMs);
+    this.refresh();
+  }
+
   private followSettings(): void {
+    if (this.onTapsOver) return;
     const { settings, bus } = this.parts;
     const { enabled, stepsize, configuration } = settings.current;
     this.pedals.configure(performance.now(), settings.current);
@@ -104,7 +129,7 @@ export class Controller {
   private followButton(event: ButtonEvent): void {
     const { settings } = this.parts;
     const isTaken = event === 'hold' && [...this.holdListeners].some((takes) => takes());
-    if (!isTaken) settings.setEnabled(!settings.current.enabled);
+    if (!isTaken) settings.setEnabled(!settings.current.enabled, 'trusted');
   }
 
   private publishState(): void {
@@ -133,7 +158,7 @@ export class Controller {
   }
 
   private publishHeld(): void {
-    const { device, actions } = this.state === 'enabled' ? this.held : NOTHING_HELD;
+    const { device, actions } = this.state === 'disconnected' ? NOTHING_HELD : this.held;
     this.parts.bus.update('held', { device, actions });
   }
 
@@ -143,14 +168,15 @@ export class Controller {
     const { source, settings, output, bus } = this.parts;
     const { enabled } = settings.current;
     this.watchRider();
-    const { held } = this;
-    const pedalled = chordState(held.device, held.actions, held.strength);
-    const state = settings.withholding.steering ? pedalled : this.withExtraInputs(pedalled);
+    // Disabled pedals hold nothing but the taps that end what they began.
+    const pedalled = heldState(this.held);
+    const state = !enabled || settings.withholding.steering ? pedalled : this.withExtraInputs(pedalled);
     const steady: Led = enabled ? 'on' : 'off';
-    output.set(enabled ? state : NEUTRAL, this.blinking ? 'blink' : steady, source.releaseDueMs);
+    output.set(state, this.blinking ? 'blink' : steady, source.releaseDueMs);
 
     this.alarm.set(pedals.deadlineMs);
     bus.update('cadence', { cadence: pedals.motion.cadenceRpm });
     this.publishHeld();
+    if (this.onTapsOver && (!pedals.tapping || this.gate.openFromMs === Infinity)) this.onTapsOver();
   }
 }

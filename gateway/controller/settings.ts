@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { canType, gainedAction, type Controls } from '../core/access/keys.js';
-import { authorizeChange, authorizeRiding, type Role } from '../core/access/rules.js';
-import type { SelectorSettings } from '../core/actions/selector.js';
-import type { Configuration } from '../protocol/configuration.js';
+import { canType, gainedAction, hasRestrictedToggle, type Controls } from '../core/access/keys.js';
+import { authorizeChange, authorizeLeaving, authorizeRiding, type Role } from '../core/access/rules.js';
+import type { Choice, SelectorSettings } from '../core/actions/selector.js';
+import { sameDirection } from '../core/actions/toggles.js';
+import { SIDES, type Configuration } from '../protocol/configuration.js';
 import { Withholding } from './withholding.js';
 
 /** The part of the controls that is kept elsewhere. */
@@ -24,11 +25,16 @@ interface Lease extends Layer {
 
 const fresh = (configuration: Configuration): Layer => ({ configuration, edited: false, suspended: false });
 
+const bringsRestrictedToggle = ({ configuration: from }: Layer, { configuration: to }: Layer): boolean =>
+  SIDES.some((side) => hasRestrictedToggle(to[side]) && !isDeepStrictEqual(from[side], to[side]));
+
 /** The live settings, with the rules for the profile's name. Every change that the rule on keys judges passes here. */
 export class LiveSettings {
   /** Called after each change. */
   readonly listeners = new Set<() => void>();
   readonly withholding = new Withholding();
+  /** The responses whose `onLeave` is still to come. The controller supplies this. */
+  entered: () => readonly Choice[] = () => [];
   private inputs: Inputs = { sensor: { pulsesPerTurn: 1, invertDirection: false }, cameraOn: false };
   private base: Layer;
   /** Oldest first. The last is live. */
@@ -53,8 +59,13 @@ export class LiveSettings {
     return suspended ? '' : `${configuration.name}${edited ? '*' : ''}`;
   }
 
-  /** Open to guests, like the stepsize: neither changes which movement sends what. */
-  setEnabled(enabled: boolean): void {
+  /** Open to guests, like the stepsize, as long as it taps nothing restricted. */
+  setEnabled(enabled: boolean, role: Role): void {
+    const { configuration, enabled: wasEnabled } = this.selected;
+    if (!enabled) this.authorizeStopping(role, 'enabled');
+    if (enabled && !wasEnabled) {
+      this.withholding.toggles = role !== 'trusted' && SIDES.some((side) => hasRestrictedToggle(configuration[side]));
+    }
     this.change({ enabled });
   }
 
@@ -90,7 +101,7 @@ export class LiveSettings {
     if (this.leases.length === 0 && !this.withholding.active) this.guestHasTyped = false;
     if (!this.watched.has(connection)) connection.addEventListener('abort', () => this.endLease(connection));
     this.watched.add(connection);
-    this.setLeases([...others, { ...fresh(configuration), connection, role }]);
+    this.setLeases([...others, { ...fresh(configuration), connection, role }], role);
     this.guestHasTyped ||= role !== 'trusted' && canType(configuration);
   }
 
@@ -112,6 +123,11 @@ export class LiveSettings {
     for (const { configuration } of this.layers) authorizeRiding(role, configuration);
   }
 
+  /** To be asked before a caller ends the rider's movement, by way of the request's `field`. */
+  authorizeStopping(role: Role, field: string): void {
+    authorizeLeaving(role, this.entered(), field);
+  }
+
   private get live(): Layer {
     return this.leases.at(-1) ?? this.base;
   }
@@ -130,6 +146,10 @@ export class LiveSettings {
 
   private admit(role: Role, over: Layer, configuration: Configuration): void {
     authorizeChange(role, this.controlsWith(over.configuration), this.controlsWith(configuration));
+    authorizeLeaving(
+      role,
+      this.entered().filter((entry) => !sameDirection(entry, { configuration, side: entry.side })),
+    );
     if (role !== 'trusted') return;
     this.guestHasTyped &&= this.leases.length > 0;
     this.withholding.set(false);
@@ -146,15 +166,17 @@ export class LiveSettings {
   }
 
   private endLease(connection: AbortSignal): void {
-    if (this.leases.some((lease) => lease.connection === connection)) this.setLeases(this.leasesWithout(connection));
+    const ended = this.leases.find((lease) => lease.connection === connection);
+    if (ended) this.setLeases(this.leasesWithout(connection), ended.role);
   }
 
-  private setLeases(leases: Lease[]): void {
+  private setLeases(leases: Lease[], by: Role): void {
     const former = this.live;
     const top = leases.at(-1);
     const isOwnersChoice = top?.role === 'trusted' && !this.leases.includes(top);
     this.leases = leases;
     if (this.guestHasTyped && !isOwnersChoice && this.gainsAction(former, this.live)) this.withholding.set(true);
+    if (by !== 'trusted' && bringsRestrictedToggle(former, this.live)) this.withholding.toggles = true;
     this.change();
   }
 

@@ -1,8 +1,9 @@
-import { isHarmless, isHarmlessKey, restrictedIn, sideOf } from '../core/access/keys.js';
+import { isHarmless, isHarmlessKey, restrictedIn, sideOf, togglesRestricted } from '../core/access/keys.js';
 import type { Held } from '../core/actions/selector.js';
 import type { Motion } from '../core/source.js';
 import type { HidState } from '../core/hid/state.js';
-import type { Configuration } from '../protocol/configuration.js';
+import type { Device } from '../protocol/actions.js';
+import type { CadenceResponse, Configuration } from '../protocol/configuration.js';
 import { FIRST_MODIFIER } from '../protocol/keys.js';
 
 /** Longer than the wait for an edge of a slow reed switch. */
@@ -27,27 +28,36 @@ interface Rider {
 export class Withholding {
   pedals = false;
   steering = false;
+  /** Only the responses that tap a restricted action on entering or leaving. `pedals` covers those too. */
+  toggles = false;
   /** A guest's sensor settings can make turning pedals read as resting. */
   trustsSensor = true;
 
   get active(): boolean {
-    return this.pedals || this.steering;
+    return this.pedals || this.steering || this.toggles;
   }
 
   set(active: boolean): void {
-    this.pedals = this.steering = active;
+    this.pedals = this.steering = this.toggles = active;
   }
 
   watch({ motion, sinceSignalMs, steering }: Rider, configuration: Configuration): void {
     const side = motion.direction < 0 ? 'reverse' : 'forward';
     const resting = !motion.direction && (this.trustsSensor || sinceSignalMs >= SURE_REST_MS);
     const onHarmlessSide = motion.direction !== 0 && !restrictedIn(configuration).some((use) => sideOf(use) === side);
-    if (resting || onHarmlessSide) this.pedals = false;
+    if (resting || onHarmlessSide) this.pedals = this.toggles = false;
     if (!steering.mouseButtons && usagesIn(steering).every(isHarmlessKey)) this.steering = false;
+  }
+
+  /** A toggle is withheld whole, by not entering it, so that it stays in step. */
+  admits(device: Device, response: CadenceResponse): boolean {
+    return !((this.pedals || this.toggles) && togglesRestricted(device, response));
   }
 
   /** What may be sent of what the pedals hold. */
   filter(held: Held): Held {
-    return this.pedals ? { ...held, actions: held.actions.filter((name) => isHarmless(held.device, name)) } : held;
+    if (!this.pedals) return held;
+    const isAdmitted = (name: string): boolean => held.toggling?.includes(name) || isHarmless(held.device, name);
+    return { ...held, actions: held.actions.filter(isAdmitted) };
   }
 }

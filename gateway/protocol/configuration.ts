@@ -4,6 +4,7 @@ import { type Chord, joypadSection, leanSection, steeringChords } from './steeri
 import { fieldName, isObject, label, lenient, lowerCase, validate, wholeNumber } from './validate.js';
 
 export const MAX_RESPONSES = 16;
+export const MAX_TAPS_PER_TURN = 8;
 export const SIDES = ['forward', 'reverse'] as const;
 export type Side = (typeof SIDES)[number];
 
@@ -27,18 +28,30 @@ export function checkChord(
   context.issues.push({ code: 'custom', input: actions, path: at, message: problem.message });
 }
 
-const responseSchema = z.strictObject({ triggerCadence: triggerSchema, actions: actionsSchema });
+export const tapFields = {
+  onEnter: z.optional(actionsSchema),
+  onLeave: z.optional(actionsSchema),
+  tapsPerTurn: z.optional(wholeNumber(1, MAX_TAPS_PER_TURN)),
+};
+
+const responseSchema = z.strictObject({ triggerCadence: triggerSchema, actions: actionsSchema, ...tapFields });
+
+export const TOGGLE_FIELDS = ['onEnter', 'onLeave'] as const;
+/** Every field of a response that names actions. Both their checking and the access rules go by this list. */
+const CHORD_FIELDS = ['actions', ...TOGGLE_FIELDS] as const;
 
 const directionSchema = z
   .strictObject({
     hid: deviceSchema,
     responses: z.array(responseSchema).check(z.maxLength(MAX_RESPONSES)),
     fullCadence: z.optional(wholeNumber(1, 1000)),
+    minDeflection: z.optional(wholeNumber(0, 90)),
   })
   .check((context) => {
     const { hid, responses } = context.value;
-    for (const [index, { triggerCadence, actions }] of responses.entries()) {
-      checkChord(context, hid, actions, ['responses', index, 'actions']);
+    for (const [index, response] of responses.entries()) {
+      for (const field of CHORD_FIELDS) checkChord(context, hid, response[field] ?? [], ['responses', index, field]);
+      const { triggerCadence } = response;
       if (responses.findIndex((other) => other.triggerCadence === triggerCadence) === index) continue;
       const message = `repeats ${triggerCadence}; give each response its own, or join their actions`;
       context.issues.push({
@@ -87,6 +100,11 @@ export const requestedConfiguration = lenient(
 export const byTrigger = (responses: readonly CadenceResponse[]): CadenceResponse[] =>
   responses.toSorted((a, b) => a.triggerCadence - b.triggerCadence);
 
+export const hasTaps = (configuration: Configuration): boolean =>
+  SIDES.some((side) =>
+    configuration[side].responses.some(({ onEnter, onLeave, tapsPerTurn }) => onEnter ?? onLeave ?? tapsPerTurn),
+  );
+
 export interface ActionUse {
   field: string;
   device: Device;
@@ -95,11 +113,13 @@ export interface ActionUse {
 
 const responseChords = (configuration: Configuration): Chord[] =>
   SIDES.flatMap((side) =>
-    configuration[side].responses.map(({ actions }, response) => ({
-      path: [side, 'responses', response, 'actions'],
-      device: configuration[side].hid,
-      actions,
-    })),
+    configuration[side].responses.flatMap((response, index) =>
+      CHORD_FIELDS.map((field) => ({
+        path: [side, 'responses', index, field],
+        device: configuration[side].hid,
+        actions: response[field] ?? [],
+      })),
+    ),
   );
 
 /** Every action that a configuration can send to the PC. The access rules rely on this list being whole. */

@@ -13,6 +13,7 @@ const side = (hid, ...chords) => ({
   hid,
   responses: chords.map((actions, index) => ({ triggerCadence: index * 90, actions })),
 });
+const taps = (fields, hid = 'keyboard') => ({ hid, responses: [{ triggerCadence: 0, actions: [], ...fields }] });
 const binding = (hid, ...actions) => ({ joypad: { bindings: [{ input: 'button1', hid, actions }] } });
 
 const WALK = keys('owner', ['w']);
@@ -25,7 +26,19 @@ const OWNERS = {
   'a click on reverse': { ...WALK, reverse: side('mouse', ['left']) },
   'Alt on the lean': { ...WALK, lean: { right: 'alt' } },
   'Ctrl on the pad': { ...WALK, ...binding('keyboard', 'ctrl') },
+  'Enter in each turn': { ...WALK, reverse: taps({ actions: ['enter'], tapsPerTurn: 2 }) },
 };
+/** These tap when the rider starts or stops, so never while the rider keeps going. */
+const TOGGLING_OWNERS = {
+  'Enter on starting': { ...WALK, forward: taps({ onEnter: ['enter'] }) },
+  'Enter on stopping': { ...WALK, forward: taps({ actions: ['w'], onLeave: ['enter'] }) },
+  'a click that toggles both ways': {
+    ...WALK,
+    forward: taps({ onEnter: ['left'], onLeave: ['left'] }, 'mouse'),
+    reverse: taps({ onEnter: ['left'], onLeave: ['left'] }, 'mouse'),
+  },
+};
+Object.assign(OWNERS, TOGGLING_OWNERS);
 
 /** What the rider keeps doing through a sequence. */
 const MOVEMENTS = [
@@ -47,6 +60,10 @@ function drawsOf({ pick, chance, int }, owners, chords) {
       () => side('keyboard', pick(chords), pick(chords)),
       () => side('keyboard'),
       () => side('joypad', ['stick_up']),
+      () => taps({ [pick(['onEnter', 'onLeave'])]: pick(chords) }),
+      () => taps({ onEnter: pick(chords), onLeave: pick(chords) }),
+      () => taps({ actions: pick(chords), tapsPerTurn: int(1, 8) }),
+      () => ({ ...side('joypad', ['right_trigger']), fullCadence: 90, minDeflection: int(0, 90) }),
     ])();
   const change = () =>
     pick([
@@ -57,11 +74,23 @@ function drawsOf({ pick, chance, int }, owners, chords) {
       () => pick([{ joypad: undefined }, binding('keyboard', ...pick(chords))]),
     ])();
   const configuration = () => ({ ...pick([owners, owners, WALK]), ...change(), ...(chance(0.3) && change()) });
-  const profile = () => pick(['noop', 'arrows', 'walk-and-sprint', 'analog stick', 'stored']);
+  const profile = () => pick(['noop', 'arrows', 'walk-and-sprint', 'analog stick', 'toggle-run', 'stored']);
   const responses = ['forward', 'forward_sprint', 'reverse', 'reverse_sprint'].flatMap((slot) => [
     [
       `set_${slot}`,
-      () => ({ device: 'keyboard', input: pick(chords), ...(chance(0.2) && { triggerCadence: int(0, 70) }) }),
+      () => ({
+        device: 'keyboard',
+        input: pick(chords),
+        ...(chance(0.2) && { triggerCadence: int(0, 70) }),
+        ...(chance(0.4) &&
+          pick([
+            { command: 'press' },
+            { end: 'press' },
+            { onEnter: pick(chords) },
+            { onLeave: pick(chords) },
+            { tapsPerTurn: 4 },
+          ])),
+      }),
     ],
     [`delete_${slot}`, () => ({})],
   ]);
@@ -95,6 +124,7 @@ const FAVOURED = [
   'set_sensor',
   'set_sensor',
   'set_forward',
+  'set_enabled',
 ];
 
 async function ride(start, configuration, { rpm, steers }) {
@@ -123,8 +153,7 @@ async function meddle(unit, random, draws) {
     await unit.pass(random.pick([0, 25, 225]));
   }
   for (const game of games) game.leave();
-  await unit.pass(300);
-  await unit.stop();
+  await unit.pass(500);
   return steps;
 }
 
@@ -159,8 +188,11 @@ t.test('no sequence gains a restricted action', async (t) => {
       restrictedSeen ||= alone.received.flat().some(isRestricted);
       for (let count = 0; count < SEQUENCES_PER_RIDE; count++) {
         const unit = await ride(start, configuration, movement);
+        const before = unit.received.length;
         const steps = await meddle(unit, random, drawsOf(random, configuration, ANY));
-        const breach = breachIn(unit.received, alone.received);
+        const tapped = label in TOGGLING_OWNERS && unit.received.slice(before).flat().find(isRestricted);
+        await unit.stop();
+        const breach = tapped ? `the guest had ${tapped} tapped` : breachIn(unit.received, alone.received);
         if (breach) breaches.push({ breach, movement, steps: steps.filter(({ outcome }) => outcome === 'done') });
       }
     }
@@ -175,6 +207,7 @@ t.test('with no restricted action about, nothing is forbidden', async (t) => {
   for (let count = 0; count < 20; count++) {
     const unit = await ride(start, WALK, random.pick(MOVEMENTS));
     steps.push(...(await meddle(unit, random, drawsOf(random, WALK, HARMLESS))));
+    await unit.stop();
   }
   // A sprint may have nothing to follow, or lie under the response before it.
   const isSlotRefusal = ({ name, outcome }) =>
@@ -194,6 +227,8 @@ t.test("beside the owner's restricted actions", async (t) => {
     ['set_simulator', { cadence: -60 }],
     ['simulate_lean', { lean: 50 }],
   ];
+  const disable = ['set_enabled', { enabled: false }];
+  const arrows = ['activate_profile', { name: 'arrows' }];
   for (const [owners, setting, [name, data], field] of [
     ['Enter on reverse', {}, invert, 'invertDirection'],
     ['Ctrl on the pad', {}, invert, 'invertDirection'],
@@ -214,6 +249,20 @@ t.test("beside the owner's restricted actions", async (t) => {
     ['Ctrl on the pad', {}, rescale],
     ['Ctrl on the pad', {}, ['set_stepsize', { stepsize: 4 }]],
     ['Ctrl on the pad', {}, ['set_enabled', { enabled: false }]],
+    ['Enter on stopping', { rpm: 60 }, disable, 'enabled'],
+    ['Enter on stopping', { rpm: 60 }, arrows, 'configuration.forward.responses[0].onLeave[0]'],
+    ['Enter on stopping', { rpm: 60 }, ['delete_forward', {}], 'configuration.forward.responses[0].onLeave[0]'],
+    ['a click that toggles both ways', {}, invert, 'invertDirection'],
+    ['Enter on starting', {}, rescale, 'pulsesPerTurn'],
+    ['Enter on stopping', {}, disable],
+    ['Enter on stopping', {}, arrows],
+    ['Enter on stopping', { rpm: -60 }, disable],
+    ['Enter on stopping', { rpm: 60 }, ['set_stepsize', { stepsize: 4 }]],
+    ['Enter on stopping', { rpm: 60 }, ['set_enabled', { enabled: true }]],
+    ['Enter on stopping', { rpm: 60 }, ['set_profile_name', { profile: 'mine' }]],
+    ['Enter on stopping', { rpm: 60 }, ['set_reverse', { device: 'keyboard', input: 'q' }]],
+    ['Enter on starting', { rpm: 60 }, disable],
+    ['Enter on starting', { rpm: 60 }, arrows],
   ]) {
     const unit = await ride(() => start(setting), OWNERS[owners], { rpm: 0, ...setting });
     const label = `${owners} ${JSON.stringify(setting)}: ${name} ${JSON.stringify(data)}`;
@@ -234,4 +283,32 @@ t.test("the shortest press does not join the owner's modifier with a guest's ste
     ['KeyR', 'KeyS'],
   ]);
   await unit.stop();
+});
+
+t.test("a toggle that a guest brings back waits for the rider's next start", async (t) => {
+  const start = unitsIn(t);
+  const comebacks = {
+    async enabling(unit) {
+      await unit.guest('set_enabled', { enabled: false });
+      await unit.pedal(60);
+      await unit.guest('set_enabled', { enabled: true });
+    },
+    async leaving(unit) {
+      const game = unit.connect();
+      await game.use('noop');
+      await unit.pedal(60);
+      game.leave();
+    },
+  };
+  for (const [label, bringBack] of Object.entries(comebacks)) {
+    const unit = await ride(start, OWNERS['a click that toggles both ways'], { rpm: 0 });
+    await bringBack(unit);
+    await unit.pass(500);
+    await unit.pedal(0);
+    await unit.pass(1000);
+    t.strictSame(unit.received, [[]], `${label}: neither entered nor left`);
+    await unit.pedal(60);
+    await unit.stop();
+    t.strictSame(unit.received, [[], ['Click0'], [], ['Click0'], []]);
+  }
 });

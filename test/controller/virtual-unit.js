@@ -7,6 +7,7 @@ import { Controller } from '#gateway/controller/controller.js';
 import { Dispatcher } from '#gateway/controller/dispatcher.js';
 import { LiveSettings } from '#gateway/controller/settings.js';
 import { authorize } from '#gateway/core/access/rules.js';
+import { NEUTRAL } from '#gateway/core/hid/state.js';
 import { Profiles } from '#gateway/features/profiles/profiles.js';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
 import { codeOf } from '#gateway/protocol/keys.js';
@@ -56,10 +57,11 @@ async function startUnit(time, { reachRealPc = true } = {}) {
   const { sensor, simulator, virtualSteering } = await simulatedHardware(options, bus, settings);
   const pulses = new PulseSource(sensor, initial);
   const received = [[]];
+  let [link, listener] = [{}];
   const output = {
-    start() {},
-    async stop() {},
-    status: () => ({ state: 'connected' }),
+    start: (given) => (listener = given),
+    stop: async () => output.set(NEUTRAL),
+    status: () => ({ state: 'connected', usb: 'configured', counters: { framesReceived: 0 }, ...link }),
     set(state) {
       const pressed = pressedIn(state);
       if (String(pressed) !== String(received.at(-1))) received.push(pressed);
@@ -82,6 +84,11 @@ async function startUnit(time, { reachRealPc = true } = {}) {
     bus,
     /** Each state that reached the Feather, as a list of names. */
     received,
+    /** Changes what the Feather's link says of itself. */
+    setLink(status) {
+      link = status;
+      listener.onStatus();
+    },
     owner: caller('trusted'),
     guest: caller('guest'),
     connect(role = 'guest') {
@@ -100,7 +107,10 @@ async function startUnit(time, { reachRealPc = true } = {}) {
       return received.at(-1);
     },
     async stop() {
-      await controller.stop();
+      let isStopped = false;
+      void controller.stop().then(() => (isStopped = true));
+      // The last taps take time.
+      for (await pass(0); !isStopped;) await pass(STEP_MS);
       await features.stop();
     },
   };

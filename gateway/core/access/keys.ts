@@ -1,17 +1,21 @@
 // The rule on keys. A restricted action is one that could open a command line or confirm one. A guest's change may
 // leave it where the owner put it, but must not bring it to another movement of the rider, nor add a key to it.
+// Nor may it choose the moment at which one is tapped.
 import { isDeepStrictEqual } from 'node:util';
 import { actionOf, type Device } from '../../protocol/actions.js';
 import {
   actionsIn,
   SIDES,
+  TOGGLE_FIELDS,
   type ActionUse,
+  type CadenceResponse,
   type Configuration,
   type Direction,
   type Side,
 } from '../../protocol/configuration.js';
 import { codeOf } from '../../protocol/keys.js';
 import { leanWithDefaults } from '../../protocol/steering-sections.js';
+import type { Choice } from '../actions/selector.js';
 import type { EngineSettings } from '../cadence/sensor.js';
 
 /** All that decides what a movement of the rider sends to the PC, and that a guest can change. */
@@ -33,6 +37,18 @@ export function isHarmless(device: Device, name: string): boolean {
 export const restrictedIn = (configuration: Configuration): ActionUse[] =>
   actionsIn(configuration).filter(({ device, name }) => !isHarmless(device, name));
 
+export const togglesRestricted = (device: Device, response: CadenceResponse): boolean =>
+  TOGGLE_FIELDS.some((field) => response[field]?.some((name) => !isHarmless(device, name)));
+
+export const hasRestrictedToggle = ({ hid, responses }: Direction): boolean =>
+  responses.some((response) => togglesRestricted(hid, response));
+
+/** The restricted action that leaving this response would tap. */
+export function restrictedOnLeaving({ configuration, side, response }: Choice): ActionUse | undefined {
+  const index = configuration[side].responses.findIndex((each) => each.triggerCadence === response.triggerCadence);
+  return restrictedIn(configuration).find(({ field }) => field.startsWith(`${side}.responses[${index}].onLeave`));
+}
+
 /** Undefined for an action of the pad or the lean. */
 export const sideOf = ({ field }: ActionUse): Side | undefined => SIDES.find((side) => field.startsWith(side));
 
@@ -51,7 +67,9 @@ function pedalsAlike(before: Controls, after: Controls, side: Side): boolean {
   const otherSide = side === 'forward' ? 'reverse' : 'forward';
   const direction = after.configuration[side];
   const formerDirection = before.configuration[swapped ? otherSide : side];
-  return isDeepStrictEqual(direction, formerDirection) && (!rescaled || ignoresPace(direction));
+  // New sensor settings start the measuring afresh, which reads as a stop and a start.
+  const retapped = swapped && hasRestrictedToggle(direction);
+  return isDeepStrictEqual(direction, formerDirection) && (!rescaled || ignoresPace(direction)) && !retapped;
 }
 
 /** They follow `forward` where the lean section leaves them open. */

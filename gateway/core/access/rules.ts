@@ -1,7 +1,8 @@
 import type { AccessLevel } from '../../protocol/commands/command.js';
 import type { ActionUse, Configuration } from '../../protocol/configuration.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import { gainedAction, restrictedIn, type Controls } from './keys.js';
+import type { Choice } from '../actions/selector.js';
+import { gainedAction, restrictedIn, restrictedOnLeaving, type Controls } from './keys.js';
 
 export type AccessMode = 'guarded' | 'paired';
 
@@ -41,6 +42,14 @@ export function authorizeChange(role: Role, before: Controls, after: Controls): 
   const input = changedInput(before, after);
   if (input) throw needsPairing(`${input} affects ${ownersAction(gained)}, so it`, input);
   throw needsPairing(`configuration.${gained.field} ${JSON.stringify(gained.name)}`, `configuration.${gained.field}`);
+}
+
+/** Refuses a change that would leave the responses in `left`, if that taps a restricted action. */
+export function authorizeLeaving(role: Role, left: readonly Choice[], field?: string): void {
+  const [tapped] = role === 'trusted' ? [] : left.flatMap((choice) => restrictedOnLeaving(choice) ?? []);
+  if (!tapped) return;
+  const what = `this would tap ${ownersAction(tapped)}, so until the pedals stop it`;
+  throw needsPairing(what, field ?? `configuration.${tapped.field}`);
 }
 
 /** Whoever moves in the rider's place can send every action of the configuration. */

@@ -1,5 +1,5 @@
 import type { Device } from '../../protocol/actions.js';
-import type { CadenceResponse, Configuration, Direction } from '../../protocol/configuration.js';
+import type { CadenceResponse, Configuration, Direction, Side } from '../../protocol/configuration.js';
 import type { Motion } from '../source.js';
 
 const HYSTERESIS_RPM = 5;
@@ -15,9 +15,20 @@ export interface Held {
   device: Device;
   /** As the configuration spells them. */
   actions: readonly string[];
-  /** 0 to 1, for sticks and mouse motion. */
+  /** 0 to 1, for sticks, triggers and mouse motion. */
   strength: number;
+  /** Those of `actions` that are a tap of `onEnter` or `onLeave`. They go all the way, whatever the cadence. */
+  toggling?: readonly string[];
 }
+
+/** A response, and where it stands. */
+export interface Choice {
+  configuration: Configuration;
+  side: Side;
+  response: CadenceResponse;
+}
+
+export const shortestPressMs = ({ stepsize }: SelectorSettings): number => stepsize * STEP_MS;
 
 export const NOTHING_HELD: Held = { device: 'keyboard', actions: [], strength: 0 };
 
@@ -32,6 +43,12 @@ function responseFor({ responses }: Direction, rpm: number, heldTrigger = -1): C
   return best;
 }
 
+function strengthAt(rpm: number, { fullCadence, minDeflection = 0 }: Direction): number {
+  if (!fullCadence) return 1;
+  const least = minDeflection / 100;
+  return Math.min(1, least + ((1 - least) * rpm) / fullCadence);
+}
+
 const covers = (a: Held, b: Held): boolean =>
   b.actions.every((action) => a.device === b.device && a.actions.includes(action));
 
@@ -43,24 +60,38 @@ export class Selector {
   /** The one that `held` was chosen from, which the shortest press can make outlast a change. */
   configuration: Configuration | undefined;
   private direction: Motion['direction'] = 0;
-  private trigger: number | undefined;
+  private response: CadenceResponse | undefined;
   private pressedMs = -Infinity;
 
-  update(nowMs: number, motion: Motion, { configuration, stepsize, enabled }: SelectorSettings): void {
+  /** The highest response reached. If it has `tapsPerTurn`, its actions are not in `held`. */
+  get choice(): Choice | undefined {
+    const { configuration, response } = this;
+    return configuration && response && { configuration, side: this.direction < 0 ? 'reverse' : 'forward', response };
+  }
+
+  /** For a press that reached the PC later than it was chosen. */
+  restartPress(nowMs: number): void {
+    this.pressedMs = nowMs;
+  }
+
+  update(nowMs: number, motion: Motion, settings: SelectorSettings): void {
+    const { configuration, enabled } = settings;
     const reversed = motion.direction * this.direction < 0;
     const rpm = Math.abs(motion.cadenceRpm);
     const side = motion.direction < 0 ? configuration.reverse : configuration.forward;
     const response =
-      enabled && motion.direction ? responseFor(side, rpm, reversed ? undefined : this.trigger) : undefined;
+      enabled && motion.direction
+        ? responseFor(side, rpm, reversed ? undefined : this.response?.triggerCadence)
+        : undefined;
     const wanted: Held = response
       ? {
           device: side.hid,
-          actions: response.actions,
-          strength: side.fullCadence ? Math.min(1, rpm / side.fullCadence) : 1,
+          actions: response.tapsPerTurn ? NOTHING_HELD.actions : response.actions,
+          strength: strengthAt(rpm, side),
         }
       : NOTHING_HELD;
 
-    const earliestReleaseMs = this.pressedMs + stepsize * STEP_MS;
+    const earliestReleaseMs = this.pressedMs + shortestPressMs(settings);
     const tooSoon = enabled && !reversed && nowMs < earliestReleaseMs && !covers(wanted, this.held);
     this.deadlineMs = tooSoon ? earliestReleaseMs : undefined;
     if (tooSoon) return;
@@ -69,6 +100,6 @@ export class Selector {
     this.held = wanted;
     this.configuration = configuration;
     this.direction = motion.direction;
-    this.trigger = response?.triggerCadence;
+    this.response = response;
   }
 }

@@ -1,5 +1,6 @@
 import { actionOf, type Action, type Device, type Way } from '../../protocol/actions.js';
 import { FIRST_MODIFIER } from '../../protocol/keys.js';
+import type { Held } from '../actions/selector.js';
 import { AXIS_MAX, DPAD, mergeStates, NEUTRAL, type HidState } from './state.js';
 
 export const FULL_MOUSE_COUNTS_PER_S = 600;
@@ -45,3 +46,9 @@ export const chordState = (device: Device, names: readonly string[], strength = 
       return action ? { ...NEUTRAL, ...effectOf(action, strength) } : NEUTRAL;
     }),
   );
+
+export function heldState({ device, actions, strength, toggling }: Held): HidState {
+  if (!toggling) return chordState(device, actions, strength);
+  const others = actions.filter((name) => !toggling.includes(name));
+  return mergeStates([chordState(device, toggling), chordState(device, others, strength)]);
+}

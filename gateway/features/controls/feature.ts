@@ -21,8 +21,8 @@ export const controls: Feature<keyof typeof liveCommands | ResponseCommand> = {
       handlers: {
         ...responseHandlers(settings),
         get_enabled: enabled,
-        set_enabled(input) {
-          settings.setEnabled(input.enabled);
+        set_enabled(input, { role }) {
+          settings.setEnabled(input.enabled, role);
           return enabled();
         },
         get_stepsize: () => ({ stepsize: settings.current.stepsize }),

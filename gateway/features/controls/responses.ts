@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Handlers } from '../../controller/dispatcher.js';
 import type { LiveSettings } from '../../controller/settings.js';
 import type { ResponseBody } from '../../protocol/commands/responses.js';
@@ -31,15 +32,22 @@ function existing(configuration: Configuration, slot: Slot): CadenceResponse {
   throw new HoloseatError('not_found', `${slot.side} has no ${slot.sprint ? 'sprint ' : ''}response`);
 }
 
+/** `command` and `end` say what is done with `input`. What they cannot say keeps its own field. */
 export function describeResponse(configuration: Configuration, slot: Slot): ResponseBody {
-  const { actions, triggerCadence } = existing(configuration, slot);
-  const [first, ...others] = actions;
+  const { actions, triggerCadence, onEnter, onLeave, tapsPerTurn } = existing(configuration, slot);
+  const startsWithPress = onEnter !== undefined && actions.length === 0 && !tapsPerTurn;
+  const chord = startsWithPress ? onEnter : actions;
+  const endsWithPress = isDeepStrictEqual(onLeave, chord);
+  const [first, ...others] = chord;
   return {
     device: configuration[slot.side].hid,
-    input: first !== undefined && others.length === 0 ? first : actions,
-    command: 'hold',
-    end: 'release',
+    input: first !== undefined && others.length === 0 ? first : chord,
+    command: startsWithPress ? 'press' : 'hold',
+    end: endsWithPress ? 'press' : 'release',
     ...(triggerCadence > 0 && { triggerCadence }),
+    ...(onEnter && !startsWithPress && { onEnter }),
+    ...(onLeave && !endsWithPress && { onLeave }),
+    ...(tapsPerTurn && { tapsPerTurn }),
   };
 }
 
@@ -49,6 +57,20 @@ export function withoutResponse(configuration: Configuration, slot: Slot): Confi
   return {
     ...configuration,
     [slot.side]: { ...direction, responses: direction.responses.filter((r) => r !== unwanted) },
+  };
+}
+
+function responseIn(body: ResponseBody, triggerCadence: number): CadenceResponse {
+  const { command, end, tapsPerTurn } = body;
+  const chord = actionList(body.input);
+  const onEnter = command === 'press' ? chord : body.onEnter;
+  const onLeave = end === 'press' ? chord : body.onLeave;
+  return {
+    triggerCadence,
+    actions: command === 'press' ? [] : chord,
+    ...(onEnter && { onEnter }),
+    ...(onLeave && { onLeave }),
+    ...(tapsPerTurn && { tapsPerTurn }),
   };
 }
 
@@ -72,7 +94,7 @@ export function withResponse(configuration: Configuration, slot: Slot, body: Res
     throw invalidField('triggerCadence', `must be below ${Math.min(...others)}, the ${side} trigger above it`);
   }
 
-  const response = { triggerCadence, actions: actionList(body.input) };
+  const response = responseIn(body, triggerCadence);
   const responses = former
     ? direction.responses.map((r) => (r === former ? response : r))
     : [...direction.responses, response];

@@ -1,4 +1,15 @@
-import { holding, WASD, type Configuration } from '../../protocol/configuration.js';
+import { holding, WASD, type Configuration, type Direction } from '../../protocol/configuration.js';
+
+/** Taps `key` when the pedals start, and again when they stop. */
+const toggling = (key: string): Direction => ({
+  hid: 'keyboard',
+  responses: [{ triggerCadence: 0, actions: [], onEnter: [key], onLeave: [key] }],
+});
+
+const tapping = (key: string): Direction => ({
+  hid: 'keyboard',
+  responses: [{ triggerCadence: 0, actions: [key], tapsPerTurn: 2 }],
+});
 
 export const BUILT_IN_PROFILES: readonly Configuration[] = [
   WASD,
@@ -22,4 +33,13 @@ export const BUILT_IN_PROFILES: readonly Configuration[] = [
   },
   { name: 'pad', forward: holding('joypad'), reverse: holding('joypad'), joypad: { pedals: 'forward' } },
   { name: 'pad while pedalling', forward: holding('joypad'), reverse: holding('joypad'), joypad: { pedals: 'scale' } },
+  {
+    name: 'racing throttle',
+    forward: { ...holding('joypad', 'right_trigger'), fullCadence: 90, minDeflection: 15 },
+    reverse: { ...holding('joypad', 'left_trigger'), fullCadence: 40, minDeflection: 15 },
+    joypad: { pedals: 'off' },
+  },
+  { name: 'toggle-run', forward: toggling('r'), reverse: holding('keyboard', 's') },
+  { name: 'tap-to-move', forward: tapping('w'), reverse: tapping('s') },
+  { name: 'pause film', forward: toggling('space'), reverse: holding('keyboard') },
 ];

@@ -45,8 +45,11 @@ export class Profiles {
     return { enabled, stepsize, configuration: this.find(profile)?.configuration ?? keys };
   }
 
+  /** A profile that was stored before a built-in one took its name stays the rider's, and hides that one. */
   list(): Profile[] {
-    return [...BUILT_IN_PROFILES, ...this.stored.value].map((configuration) => ({
+    const stored = this.stored.value;
+    const builtIn = BUILT_IN_PROFILES.filter(({ name }) => !stored.some((own) => own.name === name));
+    return [...builtIn, ...stored].map((configuration) => ({
       name: configuration.name,
       builtIn: BUILT_IN_PROFILES.includes(configuration),
       configuration,

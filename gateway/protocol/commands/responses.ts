@@ -1,19 +1,32 @@
 import * as z from 'zod/mini';
-import { actionsSchema, checkChord, deviceSchema, triggerSchema } from '../configuration.js';
+import { actionsSchema, checkChord, deviceSchema, tapFields, TOGGLE_FIELDS, triggerSchema } from '../configuration.js';
 import { lenient, lowerCase } from '../validate.js';
 import { nothing, query, type Command } from './command.js';
+
+const AT_ODDS_WITH_PRESS = [
+  ['onEnter', 'command'],
+  ['tapsPerTurn', 'command'],
+  ['onLeave', 'end'],
+] as const;
 
 const responseBody = z
   .strictObject({
     device: deviceSchema,
     input: z.union([z.string(), actionsSchema]),
-    command: z.optional(lenient(lowerCase, z.literal('hold'))),
-    end: z.optional(lenient(lowerCase, z.literal('release'))),
+    command: z.optional(lenient(lowerCase, z.enum(['hold', 'press']))),
+    end: z.optional(lenient(lowerCase, z.enum(['release', 'press']))),
     triggerCadence: z.optional(triggerSchema),
+    ...tapFields,
   })
   .check((context) => {
-    const { device, input } = context.value;
-    checkChord(context, device, input, ['input']);
+    const { value, issues } = context;
+    checkChord(context, value.device, value.input, ['input']);
+    for (const field of TOGGLE_FIELDS) checkChord(context, value.device, value[field] ?? [], [field]);
+    for (const [field, word] of AT_ODDS_WITH_PRESS) {
+      if (value[field] === undefined || value[word] !== 'press') continue;
+      const message = `cannot go with "${word}":"press"; leave one of them out`;
+      issues.push({ code: 'custom', input: value[field], path: [field], message });
+    }
   });
 
 export type ResponseBody = z.output<typeof responseBody>;
