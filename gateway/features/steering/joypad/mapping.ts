@@ -51,7 +51,10 @@ export function mapPad(
 
   through.axes.x *= leftStick;
   through.axes.y *= leftStick;
-  if (section.pedals === 'forward') through.axes.y = movesStick(configuration) ? 0 : -motion.direction * pace;
+  if (section.pedals === 'forward') {
+    const least = (configuration[motion.direction < 0 ? 'reverse' : 'forward'].minDeflection ?? 0) / 100;
+    through.axes.y = movesStick(configuration) ? 0 : -motion.direction * (least + (1 - least) * pace);
+  }
   // A scaled stick belongs to the pad: pedalling alone must not move the player.
   const pedals = section.pedals === 'scale' ? { ...held, axes: { ...held.axes, x: 0, y: 0 } } : held;
   return mergeStates([pedals, ...bound, asOutput(through, places)]);

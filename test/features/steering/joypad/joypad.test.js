@@ -122,6 +122,15 @@ t.test('by default the pedals own the forward axis', async (t) => {
   t.equal(rig.pedal(40, state({ axes: { y: -5 } })).axes.y, -5, 'a response that moves the stick is not doubled');
 });
 
+t.test("the forward axis starts from that direction's minDeflection", async (t) => {
+  const rig = await bench(t, PLAIN);
+  rig.configuration = { ...WASD, forward: { ...WASD.forward, minDeflection: 50 } };
+  t.strictSame(
+    [0, 40, 120, -20].map((rpm) => rig.pedal(rpm).axes.y),
+    [0, -24575, -AXIS_MAX, 8192],
+  );
+});
+
 t.test('or they scale the left stick, or leave it alone', async (t) => {
   const rig = await bench(t, PLAIN, { pedals: 'scale', fullCadence: 100 });
   t.strictSame(rig.send('ff 00 18 00'), state({ padButtons: 1 }));
