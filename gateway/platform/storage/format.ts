@@ -4,7 +4,7 @@ import { errnoOf, messageOf } from '../../protocol/errors.js';
 import { validate } from '../../protocol/validate.js';
 import { decodeJson } from '../text.js';
 
-export const FORMAT_VERSION = 1;
+const FIRST_FORMAT = 1;
 
 const envelope = z.object({ version: z.int().check(z.gte(1)), data: z.optional(z.unknown()) });
 
@@ -21,9 +21,10 @@ const READ_FIXES: Readonly<Record<string, string>> = {
   EISDIR: 'remove the folder of that name',
 };
 
-export const encode = (data: unknown): string => `${JSON.stringify({ version: FORMAT_VERSION, data }, null, 2)}\n`;
+export const encode = (data: unknown, version = FIRST_FORMAT): string =>
+  `${JSON.stringify({ version, data }, null, 2)}\n`;
 
-export function readStored<T>(path: string, schema: z.ZodMiniType<T>): Reading<T> {
+export function readStored<T>(path: string, schema: z.ZodMiniType<T>, newest = FIRST_FORMAT): Reading<T> {
   let bytes: Uint8Array;
   try {
     bytes = readFileSync(path);
@@ -37,7 +38,7 @@ export function readStored<T>(path: string, schema: z.ZodMiniType<T>): Reading<T
   }
   try {
     const { version, data } = validate(envelope, decodeJson(bytes, 'it'), 'it');
-    if (version <= FORMAT_VERSION) return { state: 'good', value: validate(schema, data) };
+    if (version <= newest) return { state: 'good', value: validate(schema, data) };
     return { state: 'foreign', cause: `is from a newer release (format ${version}); update the gateway to use it` };
   } catch (error) {
     return { state: 'damaged', cause: messageOf(error), bytes };

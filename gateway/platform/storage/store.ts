@@ -13,6 +13,11 @@ export interface StoreKind<T> {
   name: string;
   schema: z.ZodMiniType<T>;
   initial: T;
+  /**
+   * An older release replaces a file that it takes for damaged, but leaves one of a newer format alone.
+   * So `of` gives the oldest format that can hold a value. Without this, the format is always 1.
+   */
+  format?: { newest: number; of: (value: T) => number };
   /** For a store whose changes can shut someone out: how they outlast a failed update. */
   tighten?: Tighten;
 }
@@ -53,14 +58,14 @@ export class Store<T> {
 
   /** Never throws: a unit with bad storage must still pedal. */
   load(): void {
-    const file = readStored(this.path, this.kind.schema);
+    const file = this.read(this.path);
     if (file.state === 'good') {
       this.value = file.value;
       void this.queue.add(() => this.renewCopy());
       return;
     }
     const name = basename(this.path);
-    const copy = readStored(this.copyPath, this.kind.schema);
+    const copy = this.read(this.copyPath);
     if (copy.state === 'good') this.value = copy.value;
     const inUse = copy.state === 'good' ? 'the last good copy is in use' : 'factory settings are in use';
 
@@ -91,9 +96,17 @@ export class Store<T> {
     return this.queue.idle();
   }
 
+  private read(path: string): Reading<T> {
+    return readStored(path, this.kind.schema, this.kind.format?.newest);
+  }
+
+  private textOf(value: T): string {
+    return encode(value, this.kind.format?.of(value));
+  }
+
   private async save(value: T): Promise<void> {
     if (this.locked) throw new HoloseatError('conflict', `nothing was saved: ${this.loadProblem}`);
-    const text = encode(value);
+    const text = this.textOf(value);
     try {
       for (const { path, bytes } of this.damaged) await writeDurably(path, bytes);
       this.damaged = [];
@@ -117,8 +130,8 @@ export class Store<T> {
   /** The copy is behind after an edit by hand, or a power cut between the two writes. */
   private async renewCopy(): Promise<void> {
     const found = await readFile(this.copyPath, 'utf8').catch(() => undefined);
-    const text = encode(this.value);
-    if (found !== text && readStored(this.copyPath, this.kind.schema).state !== 'foreign') await this.writeCopy(text);
+    const text = this.textOf(this.value);
+    if (found !== text && this.read(this.copyPath).state !== 'foreign') await this.writeCopy(text);
   }
 
   private noteFailure(suffix: string, error: unknown): string {

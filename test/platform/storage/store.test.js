@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import * as z from 'zod/mini';
 import { CALIBRATION } from '#gateway/features/calibration/feature.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { tempFolder } from '../../support/folder.js';
@@ -97,4 +98,22 @@ t.test('a file edited in Notepad reads as a clean one', async (t) => {
     const { storage, store } = await reopened(edit);
     t.strictSame([store.value, storage.problems], [{ pulsesPerTurn: 9 }, []], encoding);
   }
+});
+
+t.test('a value is stored in the oldest format that holds it, and an older release leaves a newer alone', async (t) => {
+  const folder = tempFolder();
+  const older = { name: 'word', schema: z.literal('old'), initial: 'old' };
+  const newer = { ...older, schema: z.string(), format: { newest: 2, of: (word) => (word === 'old' ? 1 : 2) } };
+  const formats = () => ['', '.bak'].map((end) => JSON.parse(readFileSync(`${folder}/word.json${end}`)).version);
+  async function opened(kind) {
+    const store = new Storage(folder).open(kind);
+    await store.idle();
+    return store;
+  }
+  await (await opened(newer)).update(() => 'new');
+  t.fits((await opened(older)).problems, [/newer release \(format 2\)/]);
+  const again = await opened(newer);
+  t.strictSame([again.value, again.problems, formats()], ['new', [], [2, 2]]);
+  await again.update(() => 'old');
+  t.strictSame([(await opened(older)).problems, formats()], [[], [1, 1]]);
 });
