@@ -64,7 +64,7 @@ t.test('periodic logging', async (t) => {
   await gateway.pedal(-60);
   t.match(
     await hsp.next('line', (line) => /,-\d+\//.test(line)),
-    /^1\.0\.0,w\(w\),s\(s\),1\(1\),-\d+\/30\(0\),1\(0\)\/1\(10\)$/,
+    /^1\.\d+\.\d+,w\(w\),s\(s\),1\(1\),-\d+\/30\(0\),1\(0\)\/1\(10\)$/,
   );
   hsp.write('S w,s,1,30,0,1\n');
   await hsp.next('line', (line) => line === 'OK');
