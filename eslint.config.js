@@ -31,9 +31,14 @@ export default defineConfig(
   { files: ['test/page/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.{ts,tsx}'],
-    // The rules that need types would repeat tsc's work, and add a minute to every test run.
     extends: [tseslint.configs.recommended],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // A rejection that nothing handles ends the process, and with it the ride.
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+    },
   },
   {
     files: ['gateway/**/*.{ts,tsx}'],
