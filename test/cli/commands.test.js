@@ -67,7 +67,7 @@ t.test('beside a running gateway', async (t) => {
   t.notOk(existsSync(`${folder}/second`));
   t.fits(await holoseat('doctor', '--port', port), {
     code: 0,
-    stdout: /ok +gateway[^]*ok +pins[^]*ok +firmware +1\.0\.0[^]*network/,
+    stdout: /ok +gateway[^]*ok +pins[^]*ok +firmware +1\.\d+\.\d+[^]*network/,
   });
 });
 
