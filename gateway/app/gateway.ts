@@ -3,12 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Bus } from '../controller/bus.js';
 import { Controller } from '../controller/controller.js';
 import { LiveSettings } from '../controller/settings.js';
-import { CALIBRATION, withChange } from '../features/calibration/feature.js';
 import { Profiles } from '../features/profiles/profiles.js';
 import { Storage } from '../platform/storage/storage.js';
-import { PulseSource } from '../sources/pulses.js';
+import type { PulseSource } from '../sources/pulses.js';
 import { realHardware, simulatedHardware } from './hardware.js';
 import type { Options } from './options.js';
+import { chooseSensor } from './sensor.js';
 import type { Services } from './services.js';
 
 /** The longest that the rest waits for the pedal path, since loading it would hold up the first key. */
@@ -30,15 +30,23 @@ export async function startGateway(options: Options, log: (line: string) => void
   const storage = new Storage(options.dataDir, () => bus.emit('changed', { what: 'health' }));
   const settings = new LiveSettings(Profiles.open(storage).startingSettings);
   const hardware = options.simulate ? await simulatedHardware(options, bus, settings) : realHardware(options);
-  const { initial, fromFlags } = options.sensor;
-  const calibrated = withChange(initial, storage.open(CALIBRATION).value);
-  const pulses = new PulseSource(hardware.sensor, withChange(calibrated, fromFlags));
+  const sensorParts = chooseSensor(options, hardware, (kind) => storage.open(kind).value);
+  const { pulses } = sensorParts;
   const controller = new Controller({ source: pulses, settings, output: hardware.output, bus });
   await controller.start();
   await headStart(controller, pulses);
 
   const { startServices } = await import('./services.js');
-  const services = await startServices({ ...hardware, bus, storage, settings, pulses, controller, options, log });
+  const services = await startServices({
+    ...hardware,
+    ...sensorParts,
+    bus,
+    storage,
+    settings,
+    controller,
+    options,
+    log,
+  });
   return {
     ...services,
     bus,

@@ -7,14 +7,13 @@ import type { FeatureContext } from '../controller/feature.js';
 import { healthOf, logProblems, type HealthReport } from '../controller/health.js';
 import { serialPort } from '../platform/serial/port.js';
 import { STEERING_DEFAULTS } from '../protocol/steering.js';
-import type { PulseSource } from '../sources/pulses.js';
 import { startFeatures } from './features.js';
 import type { Hardware } from './hardware.js';
 import { accessOptionsOf, hasVirtualFeather, type Options } from './options.js';
+import type { SensorParts } from './sensor.js';
 
-interface Parts extends Hardware, Omit<FeatureContext, 'run' | 'health'> {
+interface Parts extends Hardware, SensorParts, Omit<FeatureContext, 'run' | 'health'> {
   options: Options;
-  pulses: PulseSource;
   log: (line: string) => void;
 }
 

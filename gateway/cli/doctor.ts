@@ -1,20 +1,23 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isLoopback } from '../api/access/visitor.js';
 import { checkFeatures } from '../app/features.js';
 import { realHardware } from '../app/hardware.js';
 import type { Options } from '../app/options.js';
+import { chooseSensor } from '../app/sensor.js';
 import { lanAddresses } from '../client/discover.js';
 import { request } from '../client/requests.js';
 import type { Finding } from '../controller/feature.js';
 import { healthOf, type HealthReport } from '../controller/health.js';
 import { exchange } from '../platform/http.js';
 import { localCallTo } from '../platform/local-call.js';
+import { readStored } from '../platform/storage/format.js';
+import type { StoreKind } from '../platform/storage/store.js';
 import type { Health } from '../protocol/commands/unit.js';
 import { httpUrl, isWildcard } from '../protocol/discovery.js';
 import { HoloseatError, messageOf } from '../protocol/errors.js';
 import { isObject } from '../protocol/validate.js';
-import { PulseSource } from '../sources/pulses.js';
 import { readOptions } from './serve-options.js';
 
 const INSTALLED_CONFIG = '/etc/holoseat/config.json';
@@ -38,9 +41,16 @@ async function askGateway(url: string, { host, port }: Options): Promise<Health>
   return isObject(answer?.body) && 'sensor' in answer.body ? (answer.body as Health) : request({ url }, 'get_health');
 }
 
+/** Opening a store may write to it, and the folder is the gateway's. */
+function peek<T>(dataDir: string, { name, schema, initial }: StoreKind<T>): T {
+  const copies = ['json', 'json.bak'].map((ending) => readStored(join(dataDir, `${name}.${ending}`), schema));
+  return copies.find((copy) => copy.state === 'good')?.value ?? initial;
+}
+
 async function probeHardware(options: Options): Promise<HealthReport> {
-  const { sensor, output } = realHardware(options);
-  const source = new PulseSource(sensor, options.sensor.initial);
+  const hardware = realHardware(options);
+  const { output } = hardware;
+  const source = chooseSensor(options, hardware, (kind) => peek(options.dataDir, kind)).pulses;
   output.start({ onStatus() {}, onButton() {} });
   await source.start({ onSignal() {}, onStatus() {} });
   await sleep(PROBE_MS);

@@ -1,16 +1,17 @@
-import { isDeepStrictEqual } from 'node:util';
 import { CadenceEngine } from '../core/cadence/engine.js';
-import type { EngineSettings, Sample, SensorKind } from '../core/cadence/sensor.js';
+import type { Sample, SensorKind } from '../core/cadence/sensor.js';
 import type { Motion, Source, SourceListener } from '../core/source.js';
-import type { SensorSettings, SensorStatus } from '../protocol/commands/sensor.js';
-import { TraceRecorder } from './trace/trace.js';
+import type { Readings, SensorSettings, SensorStatus } from '../protocol/commands/sensor.js';
+import { SampleBuffer, TraceRecorder } from './trace/trace.js';
 
 /** `problem` gives the cause and the fix, while the state is `failed`. */
-export type PinStatus = Pick<SensorStatus, 'state' | 'problem'>;
+export type PinStatus = Pick<SensorStatus, 'state' | 'problem' | 'droppedEdges'>;
 
 export interface SensorListener {
   /** First the starting levels, then one call an interrupt. */
   onSample(sample: Sample): void;
+  /** Samples that have waited, each with its true time: all that there were up to `nowMs`. */
+  onBacklog?(samples: readonly Sample[], nowMs: number): void;
   onStatus(): void;
 }
 
@@ -20,26 +21,32 @@ export interface Sensor {
   /** Settles after the first attempt and never rejects; trouble shows in `status`. */
   start(listener: SensorListener): Promise<void>;
   status(): PinStatus;
+  /** Hands over its backlog at once, if it keeps one. */
+  flush?(): void;
   stop(): void;
 }
+
+/** Nearly two minutes at 60 rpm on the standard ring. */
+const SAMPLES_KEPT = 4096;
 
 /** The source for a sensor that has pins: it runs their levels through the cadence engine, and keeps a trace of them. */
 export class PulseSource implements Source {
   private engine: CadenceEngine;
-  private readonly recorder: TraceRecorder;
+  private samples = new SampleBuffer(SAMPLES_KEPT);
+  private sampleCount = 0;
   private listener: SourceListener | undefined;
   private lastSample: Sample | undefined;
+  private isStopped = false;
 
   constructor(
-    private readonly sensor: Sensor,
-    settings: SensorSettings,
+    private sensor: Sensor,
+    private current: SensorSettings,
   ) {
-    this.engine = new CadenceEngine({ ...settings, kind: sensor.kind });
-    this.recorder = new TraceRecorder(sensor.kind);
+    this.engine = this.freshEngine();
   }
 
-  get settings(): EngineSettings {
-    return this.engine.settings;
+  get settings(): SensorSettings {
+    return this.current;
   }
 
   get motion(): Motion {
@@ -55,6 +62,8 @@ export class PulseSource implements Source {
   }
 
   advance(nowMs: number): void {
+    // A deadline must not pass ahead of an edge that came before it.
+    this.sensor.flush?.();
     this.engine.advance(nowMs);
   }
 
@@ -63,7 +72,17 @@ export class PulseSource implements Source {
     return this.sensor.start({
       onSample: (sample) => {
         this.take(sample);
-        this.recorder.record(sample);
+        this.record(sample);
+      },
+      // Only the outcome is signalled, so a movement that began and ended during a stall presses no key.
+      onBacklog: (samples, nowMs) => {
+        for (const sample of samples) {
+          this.engine.advance(sample.ms);
+          this.engine.sample(sample);
+          this.record(sample);
+        }
+        this.engine.advance(nowMs);
+        listener.onSignal(nowMs);
       },
       onStatus: () => listener.onStatus(),
     });
@@ -74,18 +93,37 @@ export class PulseSource implements Source {
   }
 
   stop(): void {
+    this.isStopped = true;
     this.sensor.stop();
   }
 
-  wouldChange(change: SensorSettings): boolean {
-    return !isDeepStrictEqual({ ...this.settings, ...change }, this.settings);
+  wouldRemeasure({ pulsesPerTurn, invertDirection }: SensorSettings): boolean {
+    return pulsesPerTurn !== this.current.pulsesPerTurn || invertDirection !== this.current.invertDirection;
   }
 
   /** Starts measuring afresh, counters included: what was learnt under other settings no longer holds. */
-  configure(change: SensorSettings): void {
-    if (!this.wouldChange(change)) return;
-    this.engine = new CadenceEngine({ ...this.settings, ...change });
+  configure(settings: SensorSettings): void {
+    const remeasures = this.wouldRemeasure(settings);
+    this.current = settings;
+    if (!remeasures) return;
+    this.engine = this.freshEngine();
     if (this.lastSample) this.take({ ...this.lastSample, ms: performance.now() });
+  }
+
+  /** Comes to rest, and goes on with another sensor. The former lets go first, since the two may share a pin. */
+  async rewire(sensor: Sensor, settings: SensorSettings): Promise<PinStatus> {
+    const { listener } = this;
+    if (!listener || this.isStopped) return { state: 'failed', problem: 'the gateway is not running' };
+    this.sensor.stop();
+    this.sensor = sensor;
+    this.current = settings;
+    this.engine = this.freshEngine();
+    this.samples = new SampleBuffer(SAMPLES_KEPT);
+    this.lastSample = undefined;
+    listener.onSignal(performance.now());
+    await this.start(listener);
+    listener.onStatus();
+    return sensor.status();
   }
 
   ring(): number[] {
@@ -93,11 +131,29 @@ export class PulseSource implements Source {
   }
 
   traceCsv(): string {
-    return this.recorder.toCsv();
+    const recorder = new TraceRecorder(this.sensor.kind, SAMPLES_KEPT);
+    for (const sample of this.samples) recorder.record(sample);
+    return recorder.toCsv();
+  }
+
+  /** Those that are still kept of the samples after the first `after`. */
+  readings(after = this.sampleCount): Readings {
+    const total = this.sampleCount;
+    return { total, readings: after < total ? [...this.samples].slice(after - total) : [] };
+  }
+
+  private freshEngine(): CadenceEngine {
+    const { pulsesPerTurn, invertDirection } = this.current;
+    return new CadenceEngine({ kind: this.sensor.kind, pulsesPerTurn, invertDirection });
+  }
+
+  private record(sample: Sample): void {
+    this.lastSample = sample;
+    this.samples.add(sample);
+    this.sampleCount++;
   }
 
   private take(sample: Sample): void {
-    this.lastSample = sample;
     this.engine.sample(sample);
     this.listener?.onSignal(sample.ms);
   }

@@ -1,18 +1,43 @@
 import * as z from 'zod/mini';
-import { looseBoolean } from '../validate.js';
+import { label, lenient, looseBoolean, lowerCase } from '../validate.js';
 import { nothing, query, type Command } from './command.js';
 
 export const pulsesPerTurnSchema = z.number().check(z.gte(1), z.lte(360));
-export const sensorSettingsSchema = z.strictObject({
+
+const ONLY_WIRED = 'this release reads only wired sensors, "tle4966" or "reed"';
+const kindSchema = z.enum(['tle4966', 'reed'], {
+  error: ({ input }) =>
+    typeof input === 'string' && ['bluetooth', 'trainer'].includes(input)
+      ? `cannot be "${input}": ${ONLY_WIRED}`
+      : undefined,
+});
+/** A sysfs number may come as a number. Whether there is such a pin is for the board to say. */
+const pinSchema = z.union([label, z.pipe(z.int().check(z.gte(0)), z.transform(String))], {
+  error: 'must name a pin, like PG13, chip-label:17 or 205',
+});
+
+export const wiringSchema = z.strictObject({
+  kind: lenient(lowerCase, kindSchema),
+  speedPin: label,
+  /** Not used by a reed switch, which may have `none`. */
+  directionPin: label,
+});
+export type Wiring = z.output<typeof wiringSchema>;
+
+export const calibrationSchema = z.strictObject({
   pulsesPerTurn: pulsesPerTurnSchema,
   invertDirection: looseBoolean,
 });
+
+export const sensorSettingsSchema = z.strictObject({ ...calibrationSchema.shape, ...wiringSchema.shape });
 export type SensorSettings = z.output<typeof sensorSettingsSchema>;
 
 export const sensorStatusSchema = z.object({
   state: z.enum(['ok', 'starting', 'failed']),
   problem: z.optional(z.string()),
   kind: z.enum(['tle4966', 'reed']),
+  /** With `--gpio chardev`: edges that the kernel's queue had no room for. */
+  droppedEdges: z.optional(z.int()),
   counters: z.object({
     edges: z.int(),
     edgesDirectionHigh: z.int(),
@@ -34,13 +59,37 @@ const ride = z.object({
 });
 export type Ride = z.output<typeof ride>;
 
-const change = { input: z.partial(sensorSettingsSchema), output: sensorSettingsSchema };
+const level = z.literal([0, 1]);
+const readings = z.object({
+  /** How many readings there have been since the gateway started: the `after` that continues these. */
+  total: z.int(),
+  /** Fewer than `total` less `after` when the oldest have been dropped. */
+  readings: z.array(z.object({ ms: z.number(), speed: level, direction: level })),
+});
+export type Readings = z.output<typeof readings>;
+
+const count = lenient(
+  (value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value),
+  z.int().check(z.gte(0)),
+);
+
+const change = {
+  input: z.partial(
+    z.strictObject({
+      ...sensorSettingsSchema.shape,
+      speedPin: pinSchema,
+      directionPin: pinSchema,
+      device: z.never({ error: `names a wireless sensor, and ${ONLY_WIRED}` }),
+    }),
+  ),
+  output: sensorSettingsSchema,
+};
 
 export const sensorCommands = {
   get_sensor: query('/api/sensor', 'The live sensor settings', sensorSettingsSchema),
   set_sensor: {
     ...change,
-    summary: 'Change the sensor settings until restart',
+    summary: 'Change the sensor settings until restart; the kind and pins need a trusted caller',
     access: 'live',
     routes: ['PUT /api/sensor'],
   },
@@ -49,6 +98,18 @@ export const sensorCommands = {
     summary: 'Change and store the sensor settings',
     access: 'trusted',
     routes: ['POST /api/sensor'],
+  },
+  get_sensor_flags: query(
+    '/api/sensor/flags',
+    'The sensor settings that flags give, and that win over the stored ones at each start',
+    z.partial(sensorSettingsSchema),
+  ),
+  get_readings: {
+    summary: "The pins' levels at each interrupt after the given count of them; with no count, only the total",
+    access: 'read',
+    routes: ['GET /api/sensor/readings/:after', 'GET /api/sensor/readings'],
+    input: z.object({ after: z.optional(count) }),
+    output: readings,
   },
   get_ring: query(
     '/api/sensor/ring',
