@@ -11,16 +11,44 @@ import { Button } from '../ui/buttons.js';
 import { Badge, Card, Facts, Note } from '../ui/card.js';
 import { NumberField } from '../ui/fields.js';
 import { Form } from '../ui/form.js';
-import { measure, movement, type Measurement, type Sensor } from './measure.js';
+import { counted } from '../ui/words.js';
+import { inversionIn, KIND_NAMES, measure, passTimesIn, type Measurement, type Sensor } from './measure.js';
+import type { Reading } from './passes.js';
+import { KindField, OverrideNotes, SensorForm } from './sensor.js';
 
 const TURNS = 10;
-const PULSES_TO_BELIEVE = 4;
+
+/** The pins' readings from its start on. The unit keeps only the latest, so they are fetched as they come. */
+class Recording {
+  readonly readings: Reading[] = [];
+  private hasGap = false;
+
+  private constructor(private total: number) {}
+
+  static async start(): Promise<Recording> {
+    return new Recording((await unit.call('get_readings', {})).total);
+  }
+
+  async catchUp(): Promise<readonly Reading[]> {
+    const { total, readings } = await unit.call('get_readings', { after: this.total });
+    // Another answer may have come meanwhile.
+    const fresh = total - this.total;
+    if (fresh > 0) {
+      this.hasGap ||= fresh > readings.length;
+      this.readings.push(...readings.slice(-fresh));
+      this.total = total;
+    }
+    if (this.hasGap)
+      throw new HoloseatError('invalid', 'part of the count was lost; keep this page open, and count again');
+    return this.readings;
+  }
+}
 
 type Step =
   | { name: 'idle'; outcome?: string }
-  | { name: 'forward' | 'count'; from: Sensor }
   | { name: 'ready' }
-  | ({ name: 'result' } & Measurement);
+  | { name: 'count' | 'direction'; recording: Recording }
+  | ({ name: 'result'; measureAs: (kind?: SensorSettings['kind']) => Measurement } & Measurement);
 
 interface Page {
   body: ComponentChildren;
@@ -29,25 +57,24 @@ interface Page {
   next: () => Promise<Step>;
 }
 
-const PLACES = { forward: 1, ready: 2, count: 2, result: 3 } as const;
+const PLACES = { ready: 1, count: 2, result: 3, direction: 3 } as const;
+const SAVED: Step = { name: 'idle', outcome: 'Calibrated and saved.' };
 
-const readSensor = async (): Promise<Sensor> => (await unit.call('get_health')).sensor;
-
-const Settings = ({ pulsesPerTurn, invertDirection }: SensorSettings): VNode => (
-  <Facts
-    look="standing"
-    facts={{ 'Pulses a turn': pulsesPerTurn, Direction: invertDirection ? 'Inverted' : 'Normal' }}
-  />
-);
+function Settings({ kind, pulsesPerTurn, invertDirection }: Measurement['settings']): VNode {
+  const direction = invertDirection === undefined ? 'Found next' : invertDirection ? 'Inverted' : 'Normal';
+  const facts = { 'Pulses a turn': pulsesPerTurn, Direction: kind === 'reed' ? 'Always forward' : direction };
+  return <Facts look="standing" facts={{ Sensor: KIND_NAMES[kind], ...facts }} />;
+}
 
 export function Calibration({ sensor }: { sensor: Sensor }): VNode {
   const [step, setStep] = useState<Step>({ name: 'idle' });
   const [turns, setTurns] = useState<number | string>(TURNS);
+  const [pulses, setPulses] = useState(0);
   const settings = useQuery('get_sensor', { changed: 'sensor' }).data;
   const trusted = useTrusted();
   const task = useTask();
 
-  // A restart, or a change of the settings from elsewhere, zeroes the counters that a count is measured from.
+  // A restart, or a change of the sensor from elsewhere, breaks the recording.
   useLayoutEffect(() => {
     if (step.name !== 'count') return;
     const giveUp = (cause: string): void =>
@@ -58,12 +85,50 @@ export function Calibration({ sensor }: { sensor: Sensor }): VNode {
     ];
     return () => stops.forEach((stop) => stop());
   }, [step]);
+  // Health comes once a second. What fails here fails again, and is shown, when the button is pressed.
   useEffect(() => {
-    if (step.name !== 'forward') return;
-    const { pulses, invertDirection } = movement(step.from, sensor);
-    if (pulses < PULSES_TO_BELIEVE && pulses >= 0) return;
-    setStep(invertDirection === undefined || pulses < 0 ? { name: 'forward', from: sensor } : { name: 'ready' });
+    if (step.name !== 'count') return;
+    step.recording.catchUp().then(
+      (readings) => setPulses(passTimesIn(readings).length),
+      () => {},
+    );
   }, [sensor]);
+
+  function checkSensor(): void {
+    if (sensor.state === 'failed') throw new HoloseatError('invalid', sensor.problem ?? 'the sensor has failed');
+  }
+
+  function resultPage(result: Step & { name: 'result' }): Page {
+    const found = result.settings;
+    const needsPairing = !trusted && found.kind !== sensor.kind;
+    const judgeAs = (kind: SensorSettings['kind']): void =>
+      task.run(() => setStep({ ...result, ...result.measureAs(kind) }));
+    return {
+      body: (
+        <>
+          <Settings {...found} />
+          {result.doubts.map((doubt) => (
+            <Note key={doubt} tone="warn">
+              {doubt}
+            </Note>
+          ))}
+          <KindField value={found.kind} onChange={judgeAs} />
+          {trusted && <OverrideNotes change={found} />}
+          {needsPairing && (
+            <Note tone="warn">
+              Another kind of sensor needs a paired device. Pair this one above; the result waits here.
+            </Note>
+          )}
+        </>
+      ),
+      action: trusted || needsPairing ? 'Save' : 'Use until restart',
+      async next() {
+        await unit.call(trusted ? 'save_sensor' : 'set_sensor', found);
+        if (found.invertDirection === undefined) return { name: 'direction', recording: await Recording.start() };
+        return trusted ? SAVED : { name: 'idle', outcome: 'Calibrated until restart. Pair this device to save it.' };
+      },
+    };
+  }
 
   function page(): Page {
     switch (step.name) {
@@ -75,32 +140,22 @@ export function Calibration({ sensor }: { sensor: Sensor }): VNode {
               {step.outcome ? (
                 <Note>{step.outcome}</Note>
               ) : (
-                <p>Calibrate if the cadence reads wrong, or forward reads as reverse.</p>
+                <p>Calibrate for a new bike, or if the cadence reads wrong, or forward reads as reverse.</p>
               )}
             </>
           ),
           action: 'Calibrate',
-          next: async () => ({ name: 'forward', from: await readSensor() }),
-        };
-      case 'forward':
-        return {
-          body: <Note>Pedal forward for a few turns.</Note>,
-          action: 'Next',
-          next: () =>
-            Promise.reject(
-              new HoloseatError(
-                'invalid',
-                'the sensor has seen no steady pedalling yet; pedal on, or check that it sits close to the ring',
-              ),
-            ),
+          next: () => Promise.resolve({ name: 'ready' }),
         };
       case 'ready':
         return {
-          body: <Note tone="good">The sensor sees you. Now stop, with one pedal at the bottom.</Note>,
+          body: <Note>Stop with one pedal at the bottom, and the flywheel still.</Note>,
           action: 'Start counting',
           async next() {
+            checkSensor();
             setTurns(TURNS);
-            return { name: 'count', from: await readSensor() };
+            setPulses(0);
+            return { name: 'count', recording: await Recording.start() };
           },
         };
       case 'count':
@@ -108,34 +163,35 @@ export function Calibration({ sensor }: { sensor: Sensor }): VNode {
           body: (
             <>
               <Note>Pedal {TURNS} turns forward, and stop with the same pedal at the bottom.</Note>
+              <p>{counted(pulses, 'pulse')} so far.</p>
               <NumberField label="Turns you made" path="turns" value={turns} onChange={setTurns} />
             </>
           ),
           action: 'Done',
-          next: async () => ({
-            name: 'result',
-            ...measure(step.from, await readSensor(), validate(wholeNumber(1, 1000), turns, 'turns')),
-          }),
+          async next() {
+            checkSensor();
+            const made = validate(wholeNumber(1, 1000), turns, 'turns');
+            const [readings, live] = await Promise.all([step.recording.catchUp(), unit.call('get_sensor')]);
+            const measureAs = (kind?: SensorSettings['kind']): Measurement => measure(readings, made, live, kind);
+            return { name: 'result', measureAs, ...measureAs() };
+          },
         };
       case 'result':
+        return resultPage(step);
+      case 'direction':
         return {
-          body: (
-            <>
-              <Settings {...step.settings} />
-              {step.doubtful && (
-                <Note tone="warn">
-                  The count came to {step.doubtful.toFixed(1)} pulses a turn, so it may be out. Try again to be sure.
-                </Note>
-              )}
-            </>
-          ),
-          action: trusted ? 'Save' : 'Use until restart',
+          body: <Note>The direction pin is read from here on. Pedal forward for a few turns.</Note>,
+          action: 'Done',
           async next() {
-            await unit.call(trusted ? 'save_sensor' : 'set_sensor', step.settings);
-            return {
-              name: 'idle',
-              outcome: trusted ? 'Calibrated and saved.' : 'Calibrated until restart. Pair this device to save it.',
-            };
+            const invertDirection = inversionIn(await step.recording.catchUp());
+            if (invertDirection === undefined) {
+              throw new HoloseatError(
+                'invalid',
+                "no steady direction yet; pedal on, or check the direction pin's wire",
+              );
+            }
+            await unit.call('save_sensor', { invertDirection });
+            return SAVED;
           },
         };
     }
@@ -158,6 +214,12 @@ export function Calibration({ sensor }: { sensor: Sensor }): VNode {
       <Form task={task} onSubmit={() => next().then(setStep)} buttons={buttons}>
         {body}
       </Form>
+      {step.name === 'idle' && trusted && settings && (
+        <details class="by-hand" open={sensor.state === 'failed' || undefined}>
+          <summary>Choose the sensor and its pins</summary>
+          <SensorForm settings={settings} />
+        </details>
+      )}
     </Card>
   );
 }

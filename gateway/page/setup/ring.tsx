@@ -26,7 +26,7 @@ function verdict(grades: readonly Grade[], sensor: Sensor): string {
   if (grades.includes('missing'))
     return `No signal from ${counted(magnets('missing'), 'magnet')}. Look for one that is lost or turned over.`;
   if (grades.includes('weak'))
-    return `Weak signal from ${counted(magnets('weak'), 'magnet')}. Move the sensor closer to the ring.`;
+    return `Weak signal from ${counted(magnets('weak'), 'magnet')}. Move the sensor closer to the magnets.`;
   return grades.includes('unknown') ? 'Pedal a few turns to check the magnets.' : 'Every magnet is seen on every turn.';
 }
 

@@ -1,10 +1,9 @@
-import { measure } from '#gateway/page/setup/measure.js';
 import { startSimulator } from '../../support/gateway.js';
 import { until } from '../../support/until.js';
 import { becomes, button, card, downloadBy, fact, field, openPage, remarkOn, sees, watch } from '../browser.js';
 
 export async function setup(t, browser) {
-  const gateway = await startSimulator(t, ['--debug', '--pulses-per-turn', '2']);
+  const gateway = await startSimulator(t, ['--debug', '--pulses-per-turn', '12']);
   const page = await openPage(t, browser, gateway, { tab: 'setup' });
 
   async function stop() {
@@ -12,53 +11,56 @@ export async function setup(t, browser) {
     await gateway.holds();
   }
 
-  t.test('calibration fixes a wrong direction and pulse count', async (t) => {
-    await gateway.api('PUT', '/api/sensor', { pulsesPerTurn: 3, invertDirection: true });
-    const wizard = card(page, 'Calibration');
-    const turns = async () => (await gateway.get('/api/simulator')).turns;
-    await becomes(t, () => fact(wizard, 'Direction'), 'Inverted');
-    await button(wizard, 'Calibrate').click();
-    await button(wizard, 'Next').click();
-    await sees(t, wizard, 'no steady pedalling yet');
-    await gateway.pedal(200);
-    await button(wizard, 'Start counting').click();
-    await field(wizard, 'Turns you made').fill('7');
-    await gateway.api('PUT', '/api/sensor', { pulsesPerTurn: 4 });
-    await sees(t, wizard, 'set from elsewhere during the count');
+  const wizard = card(page, 'Calibration');
+  const press = (name) => button(wizard, name).click();
+  const turns = async () => (await gateway.get('/api/simulator')).turns;
 
-    await button(wizard, 'Calibrate').click();
-    await sees(t, wizard, 'The sensor sees you');
-    await stop();
-    await button(wizard, 'Start counting').click();
-    t.equal(await field(wizard, 'Turns you made').inputValue(), '10');
-    await button(wizard, 'Done').click();
-    await sees(t, wizard, /^Cannot be 10: the sensor saw \d pulses/);
+  /** Pedals backward, as the virtual ring sees it, for a few turns. */
+  async function count() {
     const before = await turns();
-    await gateway.pedal(200);
-    await until(async () => (await turns()) - before >= 8);
+    await gateway.pedal(-200);
+    await until(async () => (await turns()) - before >= 4);
     await stop();
+    // The simulator gives only whole turns.
     await field(wizard, 'Turns you made').fill(String((await turns()) - before));
-    await button(wizard, 'Done').click();
-    await button(wizard, 'Save').click();
-    await sees(t, wizard, 'Calibrated and saved');
-    t.strictSame(await gateway.get('/api/sensor'), { pulsesPerTurn: 2, invertDirection: false });
+    await press('Done');
+  }
+
+  t.test('the rider chooses the kind and pins, and a pin that cannot be had is named', async (t) => {
+    await wizard.getByText('Choose the sensor and its pins').click();
+    await field(wizard, 'Kind of sensor').selectOption({ label: 'Reed switch' });
+    await field(wizard, 'Speed pin').fill('PG3');
+    await press('Save the sensor');
+    await sees(t, wizard, 'Cannot be PG3: the console needs it');
+    await field(wizard, 'Speed pin').fill(' PB2 ');
+    await field(wizard, 'Pulses a turn').fill('1');
+    await press('Save the sensor');
+    await sees(t, wizard, 'The sensor is saved');
+    await sees(t, wizard, 'started with --pulses-per-turn 12');
+    t.fits(await gateway.get('/api/sensor'), { kind: 'reed', speedPin: 'PB2', pulsesPerTurn: 1 });
   });
 
-  t.test(
-    'a count allows for missed edges, a pedal brought back and reed switches, and doubts or refuses a poor one',
-    async (t) => {
-      const after = (edges, edgesDirectionHigh, missed = 0, kind = 'tle4966') => ({
-        kind,
-        counters: { edges, edgesDirectionHigh, missed },
-      });
-      const count = (...reading) => measure(after(0, 0), after(...reading), 10);
-      t.strictSame(count(346, 3, 20), { settings: { pulsesPerTurn: 18, invertDirection: true } });
-      t.strictSame(count(20, 0, 0, 'reed'), { settings: { pulsesPerTurn: 2, invertDirection: false } });
-      t.strictSame(count(378, 369), { settings: { pulsesPerTurn: 18, invertDirection: false } });
-      t.equal(count(368, 368).doubtful, 18.4);
-      t.throws(() => count(360, 200), /went both ways/);
-    },
-  );
+  t.test('calibration finds the kind and the direction', async (t) => {
+    await press('Calibrate');
+    await press('Start counting');
+    await field(wizard, 'Turns you made').fill('7');
+    await gateway.api('PUT', '/api/sensor', { kind: 'tle4966', pulsesPerTurn: 3 });
+    await sees(t, wizard, 'set from elsewhere during the count');
+
+    await press('Calibrate');
+    await press('Start counting');
+    t.equal(await field(wizard, 'Turns you made').inputValue(), '10');
+    await press('Done');
+    await sees(t, wizard, 'No pulse came on the speed pin PB2');
+    await count();
+    await becomes(t, () => fact(wizard, 'Direction'), 'Inverted');
+    const pulsesPerTurn = Number(await fact(wizard, 'Pulses a turn'));
+    t.ok(pulsesPerTurn >= 9 && pulsesPerTurn <= 15, `${pulsesPerTurn} is near 12`);
+    await press('Save');
+    await sees(t, wizard, 'Calibrated and saved');
+    t.fits(await gateway.get('/api/sensor'), { kind: 'tle4966', pulsesPerTurn, invertDirection: true });
+    await gateway.api('PUT', '/api/sensor', { pulsesPerTurn: 12, invertDirection: false });
+  });
 
   t.test('the ring shows a weak or missing magnet, and the trace downloads', async (t) => {
     const ring = card(page, 'Magnet ring');
