@@ -68,7 +68,7 @@ for (const [side, key] of [
     await refused(t, api('PUT', sprint, action(key, { triggerCadence: 0 })), 400, /^triggerCadence must be above 0/);
     await refused(t, api('PUT', walk, action('left', { device: 'mouse' })), 400, /^device must be "keyboard"/);
     await refused(t, api('PUT', walk, action('warp')), 400, /^input "warp" is not a keyboard action/);
-    await refused(t, api('PUT', walk, action(key, { command: 'press' })), 400, /^command must be "hold"/);
+    await refused(t, api('PUT', walk, action(key, { command: 'tap' })), 400, /^command must be /);
     await api('DELETE', sprint);
     t.strictSame(await get('/api/configuration'), { configuration: WASD }, 'the refusals changed nothing');
 
@@ -81,7 +81,19 @@ for (const [side, key] of [
 
 t.test('profiles', async (t) => {
   const names = async () => (await get('/api/profiles')).profiles.map(({ name }) => name);
-  const builtIn = ['wasd', 'noop', 'arrows', 'walk-and-sprint', 'analog stick', 'pad', 'pad while pedalling'];
+  const builtIn = [
+    'wasd',
+    'noop',
+    'arrows',
+    'walk-and-sprint',
+    'analog stick',
+    'pad',
+    'pad while pedalling',
+    'racing throttle',
+    'toggle-run',
+    'tap-to-move',
+    'pause film',
+  ];
   t.strictSame(await names(), builtIn);
   for (const name of ['<b>é/ü?</b>', '__proto__', '../up']) {
     const path = `/api/profiles/${encodeURIComponent(name)}`;
