@@ -7,8 +7,6 @@ import { CHIP_PRO, readBoard } from './board-pins.js';
 import { storeChoice, WIRING, withChange, type SensorChange } from './choice.js';
 import { checkWiring, chosenIn, needsOtherSensor, pinFailure, refuseGuestsWiring } from './wiring.js';
 
-export { CALIBRATION } from './choice.js';
-
 function sensorFindings({ state, problem, kind, counters: { edges, missed, rejected } }: SensorStatus): Finding[] {
   if (state !== 'ok') return [['FAIL', 'pins', problem ?? state]];
   const counted = `${edges} edges, ${missed} missed, ${rejected} rejected`;

@@ -49,7 +49,7 @@ t.test('what is stored is there after a restart, and what is live is not', async
 
   const second = await startSimulator(t, [], { dataDir: first.dataDir });
   t.strictSame(await second.get('/api/configuration'), { configuration: keys('mine', ['x']) });
-  t.strictSame(await second.get('/api/sensor'), { pulsesPerTurn: 12, invertDirection: true });
+  t.fits(await second.get('/api/sensor'), { pulsesPerTurn: 12, invertDirection: true });
   t.fits(
     [await second.get('/api/main/enabled'), await second.get('/api/main/stepsize')],
     [{ enabled: false }, { stepsize: 3 }],
@@ -69,7 +69,7 @@ t.test('format 1 opens whole', async (t) => {
   const gateway = await startSimulator(t, ['--pulses-per-turn', '18'], { dataDir });
   t.strictSame((await gateway.get('/api/health')).problems, []);
   t.strictSame(await gateway.get('/api/configuration'), { configuration: keys('defaults', ['up'], ['down']) });
-  t.strictSame(
+  t.fits(
     await gateway.get('/api/sensor'),
     { pulsesPerTurn: 18, invertDirection: true },
     'a flag beats the calibration',

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import * as z from 'zod/mini';
-import { CALIBRATION } from '#gateway/features/calibration/feature.js';
+import { CALIBRATION } from '#gateway/features/calibration/choice.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { tempFolder } from '../../support/folder.js';
 import t from '../../support/tap.js';
