@@ -12,8 +12,12 @@ for (const part of ['bin', 'modules', 'page']) rmSync(`dist/${part}`, { recursiv
 /** @type {{ version: string, dependencies: object, optionalDependencies: object }} */
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
+/** @type {import('esbuild').BuildOptions} Code that a bundle leaves out would count as run. */
+const forCoverage = { sourcemap: 'external', treeShaking: false };
+
 /** @type {import('esbuild').BuildOptions} */
 const forNode = {
+  ...(process.argv.includes('--coverage') && forCoverage),
   platform: 'node',
   format: 'esm',
   target: 'node20',

@@ -1,11 +1,14 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { tempFolder } from './folder.js';
 import { until } from './until.js';
 
 export const HOLOSEAT = fileURLToPath(new URL('../../dist/bin/holoseat.js', import.meta.url));
+
+const STOP_LIMIT_MS = 20_000;
 
 // A test file that throws at its top level runs no teardown.
 const started = [];
@@ -98,7 +101,11 @@ export async function startGateway(
       return (await exited)[0];
     },
   };
-  t.teardown(() => gateway.stop('SIGKILL'));
+  t.teardown(async () => {
+    // V8 writes its counts as a thread ends, so a gateway that is killed leaves none.
+    if (process.env.NODE_V8_COVERAGE) await Promise.race([gateway.stop(), sleep(STOP_LIMIT_MS, null, { ref: false })]);
+    await gateway.stop('SIGKILL');
+  });
   started.push(child);
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (gateway.output += text));
   gateway.url = await until(
