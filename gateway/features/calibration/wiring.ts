@@ -51,12 +51,11 @@ export function pinFailure(problem: string): HoloseatError {
   return new HoloseatError('invalid', `${problem}. The former setting stays`, { field });
 }
 
-/** The parts of `next` that `change` decided. The kind and the direction pin depend on each other, so they go together. */
+/** The parts of `next` that `change` decided. A direction pin decides the kind too. */
 export function chosenIn(change: Partial<Wiring>, { kind, speedPin, directionPin }: Wiring): Partial<Wiring> {
-  const choosesDirectionPin = change.directionPin !== undefined || change.kind === 'tle4966';
   return {
     ...((change.kind ?? change.directionPin) !== undefined && { kind }),
     ...(change.speedPin !== undefined && { speedPin }),
-    ...(choosesDirectionPin && { directionPin }),
+    ...(change.directionPin !== undefined && { directionPin }),
   };
 }

@@ -82,6 +82,12 @@ t.test('on pins', needsRoot('to mount a stand-in for /sys/class/gpio'), async (t
   t.strictSame(await gateway.get('/api/sensor/flags'), { speedPin: 'PB6' });
   await gateway.api('POST', '/api/sensor', { pulsesPerTurn: 1 });
   t.strictSame(JSON.parse(readFileSync(`${dataDir}/wiring.json`)).data, { kind: 'reed', speedPin: 'PB2' });
+  await gateway.api('POST', '/api/sensor', { kind: 'tle4966' });
+  t.strictSame(
+    JSON.parse(readFileSync(`${dataDir}/wiring.json`)).data,
+    { kind: 'tle4966', speedPin: 'PB2' },
+    'a pin that nobody chose stays with the config file',
+  );
   await gateway.stop();
 });
 
