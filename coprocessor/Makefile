@@ -30,7 +30,7 @@ OURS := $(patsubst src/%,build/%.o,$(sort $(wildcard src/*.c src/*.cpp)))
 THEIRS := $(patsubst %,build/core/%.o,CDC.cpp HardwareSerial.cpp HardwareSerial1.cpp PluggableUSB.cpp Print.cpp \
   USBCore.cpp abi.cpp hooks.c wiring.c wiring_digital.c)
 $(OURS): FLAGS += -Wall -Wextra -Werror
-build/core/USBCore.cpp.o: FLAGS += -include src/no-wakeup.h
+build/core/USBCore.cpp.o: FLAGS += -include src/core-patch.h
 $(OURS) $(THEIRS): Makefile
 
 MAKEFLAGS += --silent

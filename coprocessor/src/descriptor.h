@@ -28,3 +28,4 @@ typedef struct __attribute__((packed)) {
 
 extern const uint8_t REPORT_DESCRIPTOR[];  // In flash.
 extern const uint16_t REPORT_DESCRIPTOR_BYTES;
+extern const uint16_t KEYBOARD_AND_MOUSE_BYTES;  // Its first part.

@@ -1,41 +1,38 @@
-// The HID interface, plugged into the Arduino core's USB stack. The core's own HID class waits up to 250 ms for a PC
-// that is not polling, and cannot answer GET_REPORT.
+// The HID interface. The core's own HID class waits for a PC that is not polling, and cannot answer GET_REPORT.
 #pragma once
-#include <PluggableUSB.h>
+#include <USBAPI.h>
+
+#include "endpoint.h"
 
 extern "C" {
 #include "reports.h"
 }
 
-class Hid : public PluggableUSBModule {
+class Hid {
  public:
-  Hid() : PluggableUSBModule(1, 1, &endpoint_type) {}
-
-  // USB_UNCONFIGURED, USB_CONFIGURED or USB_SUSPENDED.
-  uint8_t usb_state() const;
+  // Call it while off the bus.
+  void start(uint8_t interface_number, bool with_joypad);
 
   void want(const HidState &state, uint32_t now_ms) { reports_update(&reports, &state, now_ms); }
 
   // Hands the PC at most one report, and never waits.
-  void send(uint32_t now_ms);
+  void send(uint8_t usb_state, uint32_t now_ms);
 
- protected:
-  // The core calls these from its interrupt.
-  int getInterface(uint8_t *interface_count) override;
-  int getDescriptor(USBSetup &request) override;
-  bool setup(USBSetup &request) override;
+  // These run in the core's interrupt, and answer as a PluggableUSBModule does.
+  int describe(uint8_t *interface_count) const;
+  int send_descriptor(const USBSetup &request);
+  bool serve(const USBSetup &request);
 
  private:
-  bool endpoint_is_empty() const;
-  void load_report(const Report &report, uint8_t length);
-  void withdraw_report();
+  uint16_t report_descriptor_bytes() const;
+  int send_hid_descriptor() const;
   bool get_report(uint8_t id) const;
   bool get_idle(uint8_t id) const;
   bool set_idle(uint8_t id, uint8_t rate);
 
-  uint8_t endpoint_type = EP_TYPE_INTERRUPT_IN;
+  // The first that the core leaves free.
+  InEndpoint endpoint{CDC_FIRST_ENDPOINT + CDC_ENPOINT_COUNT};
+  uint8_t interface = 0;
   volatile bool driver_is_new = false;
-  bool report_waits = false;
-  uint32_t loaded_ms = 0;
   Reports reports = {};
 };

@@ -2,7 +2,7 @@
 #include <Arduino.h>
 #include <avr/sleep.h>
 
-#include "hid.h"
+#include "usb.h"
 #include "watchdog.h"
 
 extern "C" {
@@ -16,7 +16,6 @@ constexpr uint8_t BUTTON_PIN = 10;
 constexpr uint8_t LED_PIN = 13;
 constexpr uint8_t BLINK_MS_BIT = 128;  // About four blinks a second.
 
-Hid hid;
 Receiver receiver;
 Button button;
 
@@ -40,7 +39,8 @@ void answer_link(uint32_t now_ms) {
 void tick(uint32_t now_ms) {
   receiver_check_silence(&receiver, now_ms);
   receiver_note_button(&receiver, button_sample(&button, digitalRead(BUTTON_PIN) == LOW, now_ms));
-  receiver_note_usb(&receiver, hid.usb_state());
+  usb_tick(now_ms);
+  receiver_note_usb(&receiver, usb_state());
   const uint8_t led = receiver.accepted.led;
   digitalWrite(LED_PIN, led == LED_ON || (led == LED_BLINK && (now_ms & BLINK_MS_BIT)));
   watchdog_feed();
@@ -68,8 +68,7 @@ int main() {
   set_sleep_mode(SLEEP_MODE_IDLE);
   sleep_enable();
   Serial1.begin(LINK_BAUD);
-  PluggableUSB().plug(&hid);
-  USBDevice.attach();
+  usb_start();
   receiver.answer_due = true;  // Tells a waiting gateway at once that we are back.
 
   // Bytes come every 320 cycles, so a pass that only takes one in must skip everything else.
@@ -79,8 +78,9 @@ int main() {
     const bool ticked = now_ms != ticked_ms;
     ticked_ms = now_ms;
     if (ticked) tick(now_ms);
-    if (accepted || ticked) hid.want(receiver.accepted.hid, now_ms);
-    hid.send(now_ms);
+    if (accepted) usb_choose_joypad(receiver.accepted.joypad);
+    if (accepted || ticked) usb_want(receiver.accepted.hid, now_ms);
+    usb_send(now_ms);
     answer_link(now_ms);
     sleep_unless_bytes_wait();
   }

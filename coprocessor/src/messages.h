@@ -5,7 +5,7 @@
 #define LINK_BAUD 250000
 #define LINK_VERSION 1
 #ifndef FIRMWARE_VERSION
-#define FIRMWARE_VERSION {1, 0, 1}
+#define FIRMWARE_VERSION {1, 1, 0}
 #endif
 
 #define KIND_STATE 0x53
@@ -13,9 +13,10 @@
 #define NO_SESSION 0
 
 enum { LED_OFF, LED_ON, LED_BLINK };
+enum { JOYPAD_HID, JOYPAD_XBOX, JOYPAD_UNCHANGED };
 enum { USB_UNCONFIGURED, USB_CONFIGURED, USB_SUSPENDED };
 enum { DPAD_UP = 1, DPAD_DOWN = 2, DPAD_LEFT = 4, DPAD_RIGHT = 8 };
-enum { LEFT_TRIGGER_AXIS = 2, RIGHT_TRIGGER_AXIS = 5 };
+enum { X_AXIS, Y_AXIS, LEFT_TRIGGER_AXIS, RX_AXIS, RY_AXIS, RIGHT_TRIGGER_AXIS };
 
 // All zeros is at rest.
 typedef struct __attribute__((packed)) {
@@ -34,7 +35,8 @@ typedef struct __attribute__((packed)) {
   uint8_t sequence;
   uint16_t session;
   uint32_t ticket;
-  uint8_t led;
+  uint8_t led : 4;  // The low bits.
+  uint8_t joypad : 4;
   HidState hid;  // Zeros at its end may be left out.
 } StateMessage;
 

@@ -5,7 +5,8 @@
 
 static bool is_state(const StateMessage *message, uint8_t length) {
   return length >= offsetof(StateMessage, hid) && length <= sizeof *message &&
-         message->link_version == LINK_VERSION && message->kind == KIND_STATE && message->led <= LED_BLINK;
+         message->link_version == LINK_VERSION && message->kind == KIND_STATE && message->led <= LED_BLINK &&
+         message->joypad <= JOYPAD_UNCHANGED;
 }
 
 // A ticket is this clock's reading from an earlier answer. Its age exposes a frame that lay in a buffer, and its

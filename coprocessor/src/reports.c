@@ -18,7 +18,9 @@ void reports_update(Reports *reports, const HidState *wanted, uint32_t now_ms) {
   const HidState *before = &reports->wanted;
   if (differ(before, wanted, 0, offsetof(HidState, mouse_buttons))) reports->due |= DUE(REPORT_KEYBOARD);
   if (before->mouse_buttons != wanted->mouse_buttons) reports->due |= DUE(REPORT_MOUSE);
-  if (differ(before, wanted, offsetof(HidState, pad_buttons), sizeof(HidState))) reports->due |= DUE(REPORT_JOYPAD);
+  if (!reports->joypad_left_out && differ(before, wanted, offsetof(HidState, pad_buttons), sizeof(HidState))) {
+    reports->due |= DUE(REPORT_JOYPAD);
+  }
   reports->wanted = *wanted;
 
   const int16_t elapsed_ms = (int16_t)(now_ms - reports->moved_ms);
@@ -79,6 +81,7 @@ uint8_t report_of(const HidState *state, uint8_t id, Report *report) {
 }
 
 uint8_t reports_next(Reports *reports, Report *report) {
+  if (reports->joypad_left_out) reports->due &= ~DUE(REPORT_JOYPAD);
   if (!reports->due) return 0;
   // The devices share one endpoint and take turns, so a moving mouse cannot hold up a key.
   uint8_t id = reports->last_id;

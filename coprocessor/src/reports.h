@@ -7,6 +7,7 @@
 
 typedef struct {
   HidState wanted;
+  bool joypad_left_out;
   uint8_t due;  // One bit a report id.
   uint8_t last_id;
   int32_t travel[2];  // Mouse motion not yet reported, in thousandths of a count.

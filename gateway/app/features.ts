@@ -10,10 +10,23 @@ import { simulator } from '../features/simulator/feature.js';
 import { steering } from '../features/steering/feature.js';
 import { unit } from '../features/unit/feature.js';
 import { update } from '../features/update/feature.js';
+import { usb } from '../features/usb/feature.js';
 import { wifi } from '../features/wifi/feature.js';
 
 /** In the order in which they start, and in which health and the doctor list their problems. */
-const FEATURES = [controls, profiles, calibration, ride, pairing, unit, steering, simulator, update, wifi] as const;
+const FEATURES = [
+  controls,
+  profiles,
+  calibration,
+  ride,
+  pairing,
+  unit,
+  usb,
+  steering,
+  simulator,
+  update,
+  wifi,
+] as const;
 
 type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void
   ? All

@@ -1,3 +1,4 @@
+import type { JoypadMode } from '../protocol/commands/usb.js';
 import type { HidState } from './hid/state.js';
 
 export type Led = 'off' | 'on' | 'blink';
@@ -38,6 +39,8 @@ export interface HidOutput {
    * `releaseDueMs` is when, on the monotonic clock, the pedals let go unless another edge comes.
    */
   set(state: HidState, led: Led, releaseDueMs?: number): void;
+  /** For an output with a choice. It stands like the state. Until the first call, the joypad stays whatever it last was. */
+  setJoypad?(mode: JoypadMode): void;
   status(): LinkStatus;
   /** Lets go of everything and closes. */
   stop(): Promise<void>;

@@ -9,6 +9,7 @@ import { realUnit } from './parts/real-unit.js';
 import { ride } from './parts/ride.js';
 import { setup } from './parts/setup.js';
 import { steering } from './parts/steering.js';
+import { usb } from './parts/usb.js';
 
 const browser = await startBrowser(t);
 
@@ -17,4 +18,4 @@ t.test('on one simulator', async (t) => {
   for (const part of [ride, steering, accessibility]) t.test(part.name, (t) => part(t, browser, gateway));
 });
 
-for (const part of [controls, pedalKeys, setup, realUnit]) t.test(part.name, (t) => part(t, browser));
+for (const part of [controls, pedalKeys, setup, usb, realUnit]) t.test(part.name, (t) => part(t, browser));

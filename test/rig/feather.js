@@ -12,13 +12,15 @@ const ID_BYTES = 4;
  * The shipped firmware in simavr, between a pty and a PC. Commands take effect in order.
  *
  * Events, each with a stamp last: `report` (the report alone), `led` (lit), `restart` (into the bootloader?),
- * `attached`, `detached`, `wakeup` (it tried to wake the PC) and, when stepped, `uart` (the bytes it sent).
+ * `attached`, `detached`, `wakeup` (it tried to wake the PC), `transfer` (the endpoint and data of one that was
+ * submitted and has completed) and, when stepped, `uart` (the bytes it sent).
  */
 export class Feather extends EventEmitter {
   /** The serial port to give the gateway. */
   path = '';
   pc = new Pc();
   led = false;
+  eepromWrites = 0;
   /** It is on the bus, and has an address. */
   attached = false;
   /** As of the latest event or command. */
@@ -27,7 +29,7 @@ export class Feather extends EventEmitter {
   descriptors = {};
   /** @type {Buffer | undefined} */
   #answer;
-  /** @type {Map<number, (moved: Buffer | undefined) => void>} */
+  /** @type {Map<number, (moved: Buffer | undefined, stamp: import('./pc.js').Stamp) => void>} */
   #transfers = new Map();
   #lastTransferId = 0;
   #program;
@@ -81,6 +83,12 @@ export class Feather extends EventEmitter {
     return this.#answer;
   }
 
+  /** Sends the Xbox pad a packet, and gives whether it was taken. @param {number[]} bytes */
+  async sendToPad(bytes) {
+    await this.#program.command('to-pad', Buffer.from(bytes).toString('hex'));
+    return this.#answer !== undefined;
+  }
+
   /**
    * Starts a transfer for a host other than the rig's own. Once `cancel` has settled, `onEnd` is not called.
    * @param {{ endpoint: number, reads: boolean, length: number, setup: Buffer, data: Buffer }} request
@@ -90,7 +98,10 @@ export class Feather extends EventEmitter {
     const id = ++this.#lastTransferId;
     const words = Buffer.from(Uint32Array.of(id, length).buffer);
     const request = Buffer.concat([words, Buffer.of(endpoint, Number(reads)), setup, data]);
-    this.#transfers.set(id, onEnd);
+    this.#transfers.set(id, (moved, stamp) => {
+      if (moved) this.emit('transfer', { endpoint, data: moved }, stamp);
+      onEnd(moved);
+    });
     void this.#program.command('submit', request.toString('hex'));
     return {
       cancel: async () => {
@@ -114,12 +125,14 @@ export class Feather extends EventEmitter {
     if (name === 'attached' || name === 'detached') this.attached = name === 'attached';
     if (name === 'completed' || name === 'stalled') {
       const id = bytes.readUInt32LE();
-      this.#transfers.get(id)?.(name === 'completed' ? bytes.subarray(ID_BYTES) : undefined);
+      this.#transfers.get(id)?.(name === 'completed' ? bytes.subarray(ID_BYTES) : undefined, stamp);
       this.#transfers.delete(id);
     }
     if (name === 'led') this.led = bytes[0] === 1;
+    if (name === 'eeprom-write') this.eepromWrites++;
 
     if (name === 'report') this.emit(name, this.pc.receive(bytes, stamp));
+    if (name === 'xusb-report') this.emit('report', this.pc.receiveXusb(bytes, stamp));
     if (name === 'led' || name === 'restart') this.emit(name, bytes[0] === 1, stamp);
     if (name === 'attached' || name === 'detached' || name === 'wakeup') this.emit(name, stamp);
     if (name === 'uart') this.emit(name, bytes, stamp);

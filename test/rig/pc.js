@@ -1,5 +1,6 @@
 // @ts-check
 import { decodeReport, parseDescriptor } from './descriptor.js';
+import { decodeXusb, restingXboxPad } from './xusb.js';
 
 /** Keyboard usages that tests name. */
 export const KEY = { a: 0x04, d: 0x07, s: 0x16, w: 0x1a, space: 0x2c, ctrl: 0xe0, shift: 0xe1 };
@@ -11,6 +12,7 @@ export const KEY = { a: 0x04, d: 0x07, s: 0x16, w: 0x1a, space: 0x2c, ctrl: 0xe0
  * @typedef {Record<'x' | 'y' | 'z' | 'rx' | 'ry' | 'rz', number>} Axes
  * @typedef {{ buttons: number[], hat: number | null, axes: Axes }} Joypad the hat is 0 (up) to 7, clockwise
  * @typedef {Stamp & ({ device: 'keyboard' } & Keyboard | { device: 'mouse' } & Mouse | { device: 'joypad' } & Joypad)} Report
+ * @typedef {Stamp & { device: 'xbox' } & import('./xusb.js').XboxPad} XboxReport
  */
 
 const PAGE = { desktop: 0x01, keys: 0x07, buttons: 0x09 };
@@ -28,7 +30,8 @@ export class Pc {
   /** @type {Mouse} `x` and `y` are the sum of all motion. */
   mouse = { buttons: [], x: 0, y: 0 };
   joypad = restingJoypad();
-  /** @type {Report[]} Every report so far, a mouse's with its own motion. A long run may empty it. */
+  xbox = restingXboxPad();
+  /** @type {(Report | XboxReport)[]} Every report so far, a mouse's with its own motion. A long run may empty it. */
   reports = [];
   /** @type {ReturnType<typeof parseDescriptor>} */
   layouts = new Map();
@@ -36,8 +39,8 @@ export class Pc {
   /** Nothing is held or deflected. */
   get atRest() {
     const { buttons, hat, axes } = this.joypad;
-    const held = this.keys.length + this.mouse.buttons.length + buttons.length;
-    return held === 0 && hat === null && Object.values(axes).every((value) => value === 0);
+    const held = this.keys.length + this.mouse.buttons.length + buttons.length + this.xbox.buttons.length;
+    return held === 0 && hat === null && Object.values({ ...axes, ...this.xbox.axes }).every((value) => value === 0);
   }
 
   /** @param {Buffer} descriptor */
@@ -52,6 +55,15 @@ export class Pc {
     this.keys = [];
     this.mouse = { ...this.mouse, buttons: [] };
     this.joypad = restingJoypad();
+    this.xbox = restingXboxPad();
+  }
+
+  /** @type {(bytes: Buffer, stamp: Stamp) => XboxReport} */
+  receiveXusb(bytes, stamp) {
+    this.xbox = decodeXusb(bytes);
+    const report = { ...stamp, device: /** @type {const} */ ('xbox'), ...this.xbox };
+    this.reports.push(report);
+    return report;
   }
 
   /** @type {(bytes: Buffer, stamp: Stamp) => Report} */

@@ -48,6 +48,7 @@ export class Simulator {
       turns: Math.floor(rider.turns),
       plugged: feather.plugged,
       led: feather.led,
+      joypad: feather.joypad,
       hid: { keys: [...modifierUsages, ...keys].flatMap((usage) => codeOf(usage) ?? []), ...hid },
     };
   }

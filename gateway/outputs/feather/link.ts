@@ -1,8 +1,9 @@
 import { type HidState, NEUTRAL, sameState } from '../../core/hid/state.js';
 import type { HidOutput, OutputListener, Led, LinkStatus } from '../../core/output.js';
 import type { OpenPort } from '../../platform/serial/port.js';
+import type { JoypadMode } from '../../protocol/commands/usb.js';
 import { LinkSession } from './link-session.js';
-import { decodeStatus, encodeState, NO_SESSION, type StatusMessage } from './messages.js';
+import { decodeStatus, encodeState, hasXboxMode, NO_SESSION, type StatusMessage } from './messages.js';
 import { type Condition, connected, disconnected, mismatched, sameCondition, SILENT, zeroCounters } from './status.js';
 import { Wire } from './wire.js';
 
@@ -25,6 +26,8 @@ export class Link implements HidOutput {
   private listener: OutputListener | undefined;
   private condition = disconnected('the Feather has not answered yet; give it a second');
   private wanted: { state: HidState; led: Led } = { state: NEUTRAL, led: 'off' };
+  private joypad: JoypadMode | 'unchanged' = 'unchanged';
+  private featherHasXboxMode = false;
   private releaseDueMs: number | undefined;
   /** The `releaseDueMs` of the last frame, if that was sent shortly before it. */
   private sentBeforeReleaseMs: number | undefined;
@@ -63,6 +66,12 @@ export class Link implements HidOutput {
     if (this.session.id !== NO_SESSION) this.sendUntilConfirmed();
   }
 
+  setJoypad(mode: JoypadMode): void {
+    if (mode === this.joypad) return;
+    this.joypad = mode;
+    if (this.session.id !== NO_SESSION) this.sendUntilConfirmed();
+  }
+
   status(): LinkStatus {
     return { ...this.condition, counters: { ...this.counters } };
   }
@@ -82,7 +91,8 @@ export class Link implements HidOutput {
     this.sentBeforeReleaseMs = soon ? this.releaseDueMs : undefined;
     const { id: session, ticket } = this.session;
     const { state, led } = session === NO_SESSION ? ({ state: NEUTRAL, led: 'off' } as const) : this.wanted;
-    return encodeState({ sequence: this.sequence, session, ticket, state, led });
+    const joypad = session !== NO_SESSION && this.featherHasXboxMode ? this.joypad : 'hid';
+    return encodeState({ sequence: this.sequence, session, ticket, state, led, joypad });
   }
 
   private sendUntilConfirmed(): void {
@@ -125,6 +135,7 @@ export class Link implements HidOutput {
     const { id, joined } = this.session;
     const events = this.session.hear(status);
     if (id === NO_SESSION) this.unansweredBeats = 0;
+    if (!joined || !this.session.joined) this.featherHasXboxMode = hasXboxMode(status.firmwareVersion);
     this.counters.featherBadFrames = status.badFrames;
     if (this.session.joined && !joined) {
       if (this.everJoined) this.counters.reconnects++;

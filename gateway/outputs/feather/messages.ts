@@ -11,7 +11,16 @@ const STATUS = { kind: 0x46, bytes: 18 };
 /** Link version, kind and firmware version open the status in every link version. */
 const STATUS_HEAD_BYTES = 5;
 const LEDS = ['off', 'on', 'blink'] as const;
+const JOYPADS = ['hid', 'xbox', 'unchanged'] as const;
 const USB_STATES = ['unconfigured', 'configured', 'suspended'] as const;
+
+/** The first firmware that knows a state's `joypad`. An older one refuses every state in which it is not `hid`. */
+export const XBOX_FIRMWARE = '1.1.0';
+
+export function hasXboxMode(firmwareVersion: string): boolean {
+  const rank = (version: string): number => version.split('.').reduce((sum, part) => sum * 256 + Number(part), 0);
+  return rank(firmwareVersion) >= rank(XBOX_FIRMWARE);
+}
 
 /** Gateway to Feather. */
 export interface StateMessage {
@@ -20,6 +29,8 @@ export interface StateMessage {
   /** The newest ticket that the gateway has been given: proof that this frame is recent. */
   ticket: number;
   led: Led;
+  /** Left out, it is `hid`. */
+  joypad?: (typeof JOYPADS)[number];
   state: HidState;
 }
 
@@ -45,12 +56,12 @@ export interface StatusMessage extends Versions {
   badFrames: number;
 }
 
-export function encodeState({ sequence, session, ticket, led, state }: StateMessage): Buffer {
+export function encodeState({ sequence, session, ticket, led, joypad = 'hid', state }: StateMessage): Buffer {
   const bytes = Buffer.allocUnsafe(STATE.bytes).fill(0);
   bytes.set([LINK_VERSION, STATE.kind, sequence]);
   bytes.writeUInt16LE(session, 3);
   bytes.writeUInt32LE(ticket, 5);
-  bytes.set([LEDS.indexOf(led), state.modifiers, ...state.keys], 9);
+  bytes.set([LEDS.indexOf(led) | (JOYPADS.indexOf(joypad) << 4), state.modifiers, ...state.keys], 9);
   bytes[17] = state.mouseButtons;
   bytes.writeInt16LE(state.mouseX, 18);
   bytes.writeInt16LE(state.mouseY, 20);
@@ -65,8 +76,9 @@ export function decodeState(message: Buffer): StateMessage | undefined {
   if (message.length < STATE.headBytes || message.length > STATE.bytes) return undefined;
   const bytes = Buffer.concat([message], STATE.bytes);
   if (bytes[0] !== LINK_VERSION || bytes[1] !== STATE.kind) return undefined;
-  const led = LEDS[bytes.readUInt8(9)];
-  if (!led) return undefined;
+  const led = LEDS[bytes.readUInt8(9) & 0x0f];
+  const joypad = JOYPADS[bytes.readUInt8(9) >> 4];
+  if (!led || !joypad) return undefined;
   const axes = { ...NEUTRAL.axes };
   AXES.forEach((axis, i) => (axes[axis] = bytes.readInt16LE(25 + 2 * i)));
   return {
@@ -74,6 +86,7 @@ export function decodeState(message: Buffer): StateMessage | undefined {
     session: bytes.readUInt16LE(3),
     ticket: bytes.readUInt32LE(5),
     led,
+    joypad,
     state: {
       modifiers: bytes.readUInt8(10),
       keys: [...bytes.subarray(11, 11 + MAX_KEYS)].filter((usage) => usage !== 0),

@@ -1,6 +1,7 @@
 import { type HidState, NEUTRAL, sameState } from '../../core/hid/state.js';
 import type { ButtonEvent, Led } from '../../core/output.js';
 import type { OpenPort, PortListener } from '../../platform/serial/port.js';
+import type { JoypadMode } from '../../protocol/commands/usb.js';
 import { frame, FrameReader } from './framing.js';
 import {
   decodeState,
@@ -11,11 +12,13 @@ import {
   type StatusMessage,
 } from './messages.js';
 
-export const FIRMWARE_VERSION = '1.0.0';
+export const FIRMWARE_VERSION = '1.1.0';
 // As in coprocessor/src/receiver.h.
 const RELEASE_MS = 400;
 const LED_OFF_MS = 2000;
 const TICKET_LIFE_MS = 1500;
+/** As in coprocessor/src/xusb.cpp: buttons 3, 6, 9, 10 and 16 have no place on an Xbox pad. */
+const XBOX_BUTTONS = 0b0111_1100_1101_1011;
 
 /** What the firmware forgets when it loses power. */
 interface Memory extends Pick<StatusMessage, 'refused' | 'buttonCount' | 'buttonHistory' | 'badFrames'> {
@@ -37,13 +40,16 @@ export class VirtualFeather {
   /** What the PC would see. */
   state: HidState = NEUTRAL;
   led: Led = 'off';
+  /** It outlasts the power, as in the Feather's EEPROM. */
+  joypad: JoypadMode = 'hid';
   plugged = true;
+  firmwareVersion = FIRMWARE_VERSION;
   private memory = poweredOn();
   private readonly reader = new FrameReader();
   private gateway: PortListener | undefined;
   private silence: NodeJS.Timeout | undefined;
 
-  /** `onChange` is called after `state`, `led` or `plugged` has changed. */
+  /** `onChange` is called after `state`, `led`, `joypad` or `plugged` has changed. */
   constructor(private readonly onChange: () => void = () => undefined) {}
 
   readonly open: OpenPort = (listener) => {
@@ -110,7 +116,13 @@ export class VirtualFeather {
       this.silence = setTimeout(() => this.show(NEUTRAL, 'off'), LED_OFF_MS - RELEASE_MS).unref();
       this.show(NEUTRAL, this.led);
     }, RELEASE_MS).unref();
-    this.show(message.state, message.led);
+    const { state, led, joypad = 'hid' } = message;
+    if (joypad !== 'unchanged' && joypad !== this.joypad) {
+      this.joypad = joypad;
+      this.state = NEUTRAL;
+      this.onChange();
+    }
+    this.show(this.joypad === 'xbox' ? { ...state, padButtons: state.padButtons & XBOX_BUTTONS } : state, led);
   }
 
   private show(state: HidState, led: Led): void {
@@ -125,7 +137,7 @@ export class VirtualFeather {
     const status = encodeStatus({
       ...rest,
       linkVersion: LINK_VERSION,
-      firmwareVersion: FIRMWARE_VERSION,
+      firmwareVersion: this.firmwareVersion,
       sequence: accepted.sequence,
       session: accepted.session,
       ticket: clockMs(),

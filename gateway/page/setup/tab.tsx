@@ -8,6 +8,7 @@ import { Monitor } from './monitor.js';
 import { Pair, Pairings } from './pairings.js';
 import { Ring } from './ring.js';
 import { Update } from './update.js';
+import { Usb } from './usb.js';
 import { Wifi } from './wifi.js';
 
 export function SetupTab(): VNode {
@@ -30,6 +31,7 @@ export function SetupTab(): VNode {
           <HealthCard health={health} />
           <Calibration sensor={health.sensor} />
           <Ring sensor={health.sensor} />
+          <Usb verdict={health.usb} />
         </>
       )}
       {trusted && (

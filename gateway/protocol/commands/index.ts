@@ -10,6 +10,7 @@ import { simulatorCommands } from './simulator.js';
 import { steeringCommands } from './steering.js';
 import { storedCommands } from './stored.js';
 import { unitCommands } from './unit.js';
+import { usbCommands } from './usb.js';
 import { wifiCommands } from './wifi.js';
 import { updateCommands } from './update.js';
 
@@ -20,6 +21,7 @@ const table = {
   ...storedCommands,
   ...sensorCommands,
   ...unitCommands,
+  ...usbCommands,
   ...pairingCommands,
   ...updateCommands,
   ...steeringCommands,

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { looseBoolean, wholeNumber } from '../validate.js';
 import { query, type Command } from './command.js';
+import { usbSettingsSchema } from './usb.js';
 
 export const MAX_SIMULATED_RPM = 200;
 
@@ -13,6 +14,7 @@ const simulator = z.object({
   turns: z.int(),
   plugged: z.boolean(),
   led: z.enum(['off', 'on', 'blink']),
+  joypad: usbSettingsSchema.shape.joypad,
   /** What the virtual Feather last received. Keys are `KeyboardEvent.code` names, modifiers included. */
   hid: z.object({
     keys: z.array(z.string()),

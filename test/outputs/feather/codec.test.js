@@ -27,6 +27,7 @@ t.test('the shared vectors encode and decode', async (t) => {
 t.test('the virtual Feather holds the shared conversation', async (t) => {
   const time = linkTime(t);
   const feather = new VirtualFeather();
+  feather.firmwareVersion = VECTORS[0].answer.firmwareVersion;
   let heard;
   const port = await feather.open({ onData: (bytes) => (heard = bytes.toString('hex')) });
   for (const { why, nowMs, buttons, sentHex, answerHex } of VECTORS) {
@@ -78,6 +79,7 @@ t.test('intact frames that are no message of ours are turned down', async (t) =>
   t.equal(decodeState(state.subarray(0, 9)), undefined);
   t.equal(decodeState(Buffer.concat([state, Buffer.of(0)])), undefined);
   t.equal(decodeState(Buffer.from(state).fill(3, 9, 10)), undefined, 'unknown LED mode');
+  t.equal(decodeState(Buffer.from(state).fill(0x31, 9, 10)), undefined, 'unknown kind of joypad');
   t.equal(messagesIn(frame(Buffer.alloc(MAX_MESSAGE_BYTES, 1)))[0].length, MAX_MESSAGE_BYTES);
   t.strictSame(messagesIn(frame(Buffer.alloc(MAX_MESSAGE_BYTES + 1, 1))), [undefined]);
 });

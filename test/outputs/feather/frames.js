@@ -9,7 +9,7 @@ export const S = { ...NEUTRAL, keys: [0x16] };
 /** One conversation with a Feather from power-on. Its bytes were worked out apart from both implementations. */
 export const VECTORS = JSON.parse(readFileSync(new URL('vectors.json', import.meta.url), 'utf8')).map((step) => ({
   ...step,
-  sent: { ...step.sent, state: { ...NEUTRAL, ...step.sent.state } },
+  sent: { joypad: 'hid', ...step.sent, state: { ...NEUTRAL, ...step.sent.state } },
   answer: { linkVersion: 1, firmwareVersion: '1.0.0', usb: 'configured', badFrames: 0, ...step.answer },
 }));
 

@@ -8,7 +8,7 @@ import { carry, drop, linked, statesOf } from './linked.js';
 
 t.test('a state goes out at once, stays while it is wanted, and is let go on stop', async (t) => {
   const { link, feather, time, seen } = await linked(t);
-  t.fits(link.status(), { state: 'connected', firmwareVersion: '1.0.0', usb: 'configured' });
+  t.fits(link.status(), { state: 'connected', firmwareVersion: '1.1.0', usb: 'configured' });
   const before = seen.written.length;
   link.set(W, 'on');
   link.set({ ...W }, 'on');
@@ -108,6 +108,7 @@ t.test("the gateway's own stall is not blamed on the Feather, and presses nothin
     new Alarm(() => link.set(NEUTRAL, 'on')).set(performance.now() + 150);
     await time.stall(stallMs);
     await time.pass(100);
+    t.ok(seen.written.length > before);
     t.notOk(seen.written.slice(before).some(({ state }) => state.keys.length > 0));
   }
   link.set(S, 'on');

@@ -18,6 +18,8 @@
 #define RAM_START 0x100
 #define BOOT_KEY 0x0800
 #define BOOTLOADER 0x7000
+#define EECR 0x3F
+#define EEPE 0x02
 #define SPMCSR 0x57
 #define READ_SIGNATURE 0x21  // SIGRD and SPMEN.
 #define SIGNATURE_CYCLES 4
@@ -73,6 +75,11 @@ static void show_signature(avr_t *chip, avr_io_addr_t address, uint8_t value, vo
   avr_cycle_timer_register(chip, SIGNATURE_CYCLES, hide_signature, program);
 }
 
+static void note_eeprom_write(avr_t *chip, avr_io_addr_t address, uint8_t value, void *unused) {
+  (void)chip, (void)address, (void)unused;
+  if (value & EEPE) emit_bytes("eeprom-write", NULL, 0);
+}
+
 void board_load(const char *elf_path) {
   static elf_firmware_t firmware;
   avr_global_logger_set(log_errors);
@@ -82,6 +89,7 @@ void board_load(const char *elf_path) {
   firmware.frequency = CLOCK_HZ;
   avr_load_firmware(avr, &firmware);
   avr_register_io_write(avr, SPMCSR, show_signature, firmware.flash + SERIAL_ADDRESS);
+  avr_register_io_write(avr, EECR, note_eeprom_write, NULL);
   avr->sleep = skip_sleep;
   reset_core = avr->reset;
   avr->reset = note_reset;

@@ -53,6 +53,7 @@ static void obey(char *line) {
   else if (!strcmp(name, "serial")) memcpy(chip_serial, bytes, sizeof chip_serial);
   else if (!strcmp(name, "submit")) transfer_submit(bytes, count);
   else if (!strcmp(name, "cancel")) transfer_cancel(bytes);
+  else if (!strcmp(name, "to-pad")) emit_bytes(usb_write_to_pad(bytes, count) ? "answer" : "stall", NULL, 0);
   else if (!strcmp(name, "control")) {
     const int answered = usb_control(bytes, bytes + SETUP_BYTES);
     emit_bytes(answered < 0 ? "stall" : "answer", bytes + SETUP_BYTES, answered < 0 ? 0 : answered);

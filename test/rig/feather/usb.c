@@ -16,10 +16,11 @@ enum { UDCON = 0xE0, UDINT = 0xE1, UDIEN = 0xE2, UERST = 0xEA, USB_GENERAL_VECTO
 enum { DETACH = 0x01, RMWKUP = 0x02, SUSPI = 0x01, SOFI = 0x04, WAKEUPI = 0x10 };
 enum { SET_ADDRESS = 5, GET_DESCRIPTOR = 6, SET_CONFIGURATION = 9, SET_IDLE = 10 };
 enum { DEVICE = 1, CONFIGURATION = 2, INTERFACE = 4, ENDPOINT = 5, HID = 0x21, REPORT = 0x22 };
+enum { HID_CLASS = 0x03, VENDOR_CLASS = 0xFF, READS = 0x80 };
 
 bool polling = true, own_host = true;
 
-static uint8_t hid_endpoint;  // 0 until the device is configured.
+static uint8_t hid_endpoint, pad_in_endpoint, pad_out_endpoint;  // 0 until the device is configured with them.
 static int attached_frames;
 static bool addressed, suspended;
 
@@ -79,11 +80,15 @@ static void enumerate(void) {
 
   const int length = request(0x80, GET_DESCRIPTOR, CONFIGURATION << 8, 0, data, 255);
   emit_bytes("configuration", data, length);
-  int interface = 0, report_bytes = 0, endpoint = 0;
-  for (const uint8_t *item = data; item < data + length && !endpoint; item += item[0]) {
-    if (item[1] == INTERFACE) interface = item[2];
-    if (item[1] == HID) report_bytes = item[7] | item[8] << 8;
-    if (item[1] == ENDPOINT && report_bytes) endpoint = item[2] & 0x0F;
+  int class = 0, interface = 0, report_bytes = 0, endpoint = 0;
+  for (const uint8_t *item = data; item < data + length; item += item[0]) {
+    if (item[1] == INTERFACE) class = item[5];
+    if (class == HID_CLASS && item[1] == INTERFACE) interface = item[2];
+    if (class == HID_CLASS && item[1] == HID) report_bytes = item[7] | item[8] << 8;
+    if (class == HID_CLASS && item[1] == ENDPOINT) endpoint = item[2] & 0x0F;
+    if (class == VENDOR_CLASS && item[1] == ENDPOINT) {
+      *(item[2] & READS ? &pad_in_endpoint : &pad_out_endpoint) = item[2] & 0x0F;
+    }
   }
   if (!endpoint) errx(1, "the firmware has no HID endpoint");
 
@@ -116,13 +121,24 @@ void usb_open(void) { avr_register_io_write(avr, UERST, on_endpoint_reset, NULL)
 void usb_detach(void) {
   if (addressed) emit_bytes("detached", NULL, 0);
   addressed = false;
-  hid_endpoint = 0;
+  hid_endpoint = pad_in_endpoint = pad_out_endpoint = 0;
   attached_frames = 0;
 }
 
 void usb_suspend(bool suspend) {
   suspended = suspend;
   raise_bus_event(suspend ? SUSPI : WAKEUPI);
+}
+
+bool usb_write_to_pad(uint8_t *bytes, int count) {
+  return pad_out_endpoint && usb_token(AVR_IOCTL_USB_WRITE, pad_out_endpoint, bytes, count) >= 0;
+}
+
+static bool poll_endpoint(uint8_t endpoint, const char *event) {
+  uint8_t report[PACKET_BYTES];
+  const int count = polling && endpoint ? usb_token(AVR_IOCTL_USB_READ, endpoint, report, sizeof report) : 0;
+  if (count > 0) emit_bytes(event, report, count);
+  return count > 0;
 }
 
 bool usb_frame(void) {
@@ -138,8 +154,6 @@ bool usb_frame(void) {
 
   raise_bus_event(SOFI);
   if (!own_host) return transfers_frame();
-  uint8_t report[PACKET_BYTES];
-  const int count = polling ? usb_token(AVR_IOCTL_USB_READ, hid_endpoint, report, sizeof report) : 0;
-  if (count > 0) emit_bytes("report", report, count);
-  return count > 0;
+  const bool pad_reported = poll_endpoint(pad_in_endpoint, "xusb-report");
+  return poll_endpoint(hid_endpoint, "report") || pad_reported;
 }

@@ -24,3 +24,6 @@ int usb_token(uint32_t kind, uint8_t endpoint, uint8_t *bytes, int count);
 
 // A control transfer. `data` holds what goes out or takes what comes in. Gives the count, or -1 for a stall.
 int usb_control(uint8_t setup[SETUP_BYTES], uint8_t *data);
+
+// One OUT packet to the Xbox pad. False if it was not taken.
+bool usb_write_to_pad(uint8_t *bytes, int count);
