@@ -65,6 +65,8 @@ class Linux extends EventEmitter {
   /** The controls of SDL's game controller that are not at rest. */
   pad = async () =>
     Object.fromEntries((await this.#ask('pad')).map((line) => line.split(' ')).map(([name, value]) => [name, +value]));
+  /** Has SDL run the pad's big motor. */
+  rumble = (strength) => this.#ask(`rumble ${strength}`);
 
   /** Waits for the Feather's input devices, opens them, and gives their names. */
   open = () =>

@@ -1,45 +1,22 @@
 // What a game on Linux sees: the built gateway, the shipped firmware, then the real usbhid, evdev and SDL.
-import { isDeepStrictEqual } from 'node:util';
-import { startGpio } from '../rig/gpio.js';
-import { needsRoot } from '../support/root.js';
 import t from '../support/tap.js';
-import { until } from '../support/until.js';
 import { DEVICE } from './linux.js';
 import { startStand } from './stand.js';
+import { asRoot, comesTo, side, stepsOn } from './steps.js';
+import { xboxScenes } from './xbox.js';
 
-const AS_ROOT = needsRoot('to mount a stand-in for /sys/class/gpio');
-const SETTLE_LIMIT_MS = 10_000;
-const { feather, linux, devices, connect } = await startStand(t);
-
-/** Asserts that `probe` comes to give `wanted`, and shows what it last gave if it never does. */
-async function comesTo(t, probe, wanted, message) {
-  const end = performance.now() + SETTLE_LIMIT_MS;
-  let found;
-  await until(async () => isDeepStrictEqual((found = await probe()), wanted) || performance.now() > end);
-  return t.strictSame(found, wanted, message);
-}
-const holds = (t, ...keys) => comesTo(t, linux.keys, keys.sort(), `holds ${keys.join(' + ') || 'nothing'}`);
-const side = (hid, ...actions) => ({ hid, responses: [{ triggerCadence: 0, actions }] });
-
-/** A gateway whose sensor is on the stand-in's pins. */
-async function startRide(t) {
-  const gpio = await startGpio();
-  const gateway = await connect(t, [], { prefix: gpio.prefix });
-  t.teardown(() => gpio.stop());
-  const configure = (forward, reverse) =>
-    gateway.put('/api/configuration', { configuration: { name: 'test', forward, reverse } });
-  return { gateway, configure, pedal: gpio.pedal };
-}
+const stand = await startStand(t);
+const { feather, linux, devices } = stand;
+const { holds, drivers, startRide, startPad } = stepsOn(stand);
 
 await t.test('Linux finds a keyboard, a mouse, a joypad and a serial port', async (t) => {
   t.strictSame(devices.sort(), ['Holoseat Holoseat', 'Holoseat Holoseat Keyboard', 'Holoseat Holoseat Mouse']);
-  const drivers = await linux.sh(`for each in ${DEVICE}:*; do basename $(readlink $each/driver); done`);
-  t.strictSame(drivers, ['cdc_acm', 'cdc_acm', 'usbhid']);
+  t.strictSame(await drivers(), ['cdc_acm', 'cdc_acm', 'usbhid']);
   t.strictSame(await linux.sh(`cat ${DEVICE}/serial`), ['593633303138150A1FC4'], "the emulated chip's serial number");
   t.strictSame(await linux.keys(), []);
 });
 
-await t.test('pedalling', AS_ROOT, async (t) => {
+await t.test('pedalling', asRoot(), async (t) => {
   const { configure, pedal } = await startRide(t);
 
   await t.test('forward is W and reverse is S, never both', async (t) => {
@@ -108,12 +85,7 @@ const CONTROLS = [
 ];
 
 await t.test('every joypad control goes down and comes back to rest, in evdev and in SDL', async (t) => {
-  const gateway = await connect(t, ['--simulate']);
-  await gateway.put('/api/simulator', { cadence: 0 });
-  await gateway.put('/api/steering', { joypad: { enabled: true } });
-  // Otherwise the pedals would have the left stick's Y.
-  const sides = { forward: side('keyboard', 'w'), reverse: side('keyboard', 's') };
-  await gateway.put('/api/configuration', { configuration: { name: 'test', ...sides, joypad: { pedals: 'off' } } });
+  const { press } = await startPad(t);
   t.strictSame(await linux.startSdl(), ['Holoseat']);
   const seen = async () => {
     const axes = Object.entries(linux.axes).filter(([name, value]) => name.startsWith('ABS_') && value !== 0);
@@ -123,15 +95,15 @@ await t.test('every joypad control goes down and comes back to rest, in evdev an
   const AT_REST = { evdev: {}, sdl: {} };
   await comesTo(t, seen, AT_REST, 'untouched');
   for (const [input, evdev, sdl] of CONTROLS) {
-    await gateway.put('/api/simulator/joypad', { pressed: [input] });
+    await press(input);
     await comesTo(t, seen, { evdev, sdl }, input);
-    await gateway.put('/api/simulator/joypad', { pressed: [] });
+    await press();
     // One control that sticks would fail all the rest, slowly.
     if (!(await comesTo(t, seen, AT_REST, `${input} let go`))) return;
   }
 });
 
-await t.test('with autosuspend on, as powertop sets it, pedalling still presses W', AS_ROOT, async (t) => {
+await t.test('with autosuspend on, as powertop sets it, pedalling still presses W', asRoot(), async (t) => {
   const { pedal } = await startRide(t);
   t.strictSame(await linux.sh(`ls ${DEVICE}/power | grep -x wakeup`), [], 'Linux knows that it cannot wake the PC');
   await linux.sh(`cd ${DEVICE}/power; echo 100 >autosuspend_delay_ms; echo auto >control; sleep 2`);
@@ -143,7 +115,7 @@ await t.test('with autosuspend on, as powertop sets it, pedalling still presses 
   await linux.sh(`echo on >${DEVICE}/power/control`);
 });
 
-await t.test('a Feather that is plugged in during a ride presses W', AS_ROOT, async (t) => {
+await t.test('a Feather that is plugged in during a ride presses W', asRoot(), async (t) => {
   const { pedal } = await startRide(t);
   await feather.setPlugged(false);
   await comesTo(t, () => linux.sh(`ls -d ${DEVICE}`), [], 'it leaves the bus');
@@ -155,7 +127,7 @@ await t.test('a Feather that is plugged in during a ride presses W', AS_ROOT, as
   await holds(t);
 });
 
-await t.test('a killed gateway leaves nothing held, and the next one takes over', AS_ROOT, async (t) => {
+await t.test('a killed gateway leaves nothing held, and the next one takes over', asRoot(), async (t) => {
   for (const round of ['first', 'next']) {
     const { gateway, pedal } = await startRide(t);
     await pedal(60);
@@ -164,6 +136,8 @@ await t.test('a killed gateway leaves nothing held, and the next one takes over'
     await holds(t);
   }
 });
+
+await t.test('the Xbox mode', (t) => xboxScenes(t, stand));
 
 await t.test("the serial port takes data, and the flash script's stty asks for the bootloader", async (t) => {
   const restarts = [];

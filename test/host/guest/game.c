@@ -64,6 +64,10 @@ static void say_pad(void) {
   }
 }
 
+static void rumble(int strength) {
+  if (SDL_GameControllerRumble(pad, strength, 0, 60000)) errx(1, "SDL: %s", SDL_GetError());
+}
+
 static void say_clock(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
@@ -85,6 +89,7 @@ static void obey(void) {
   else if (!strcmp(line, "sdl\n")) start_sdl();
   else if (!strcmp(line, "pad\n")) say_pad();
   else if (!strcmp(line, "clock\n")) say_clock();
+  else if (!strncmp(line, "rumble ", 7)) rumble(atoi(line + 7));
   else if (!strncmp(line, "sh ", 3)) run_shell(line + 3);
   else errx(1, "unknown command %s", line);
   puts("done");
