@@ -28,9 +28,20 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
       return [
         ['edge to UART, median ms', ours.medianMs, bare.medianMs, 'baseline + 1.5'],
         ['edge to UART, p99 ms', ours.p99Ms, bare.p99Ms],
-        ['edge to USB report, median ms', await edgeToUsbMs(), bare.medianMs, '6'],
+        ['edge to USB report, median ms', (await edgeToUsbMs('hid')).key, bare.medianMs, '6'],
         ['RSS at rest, MiB', ours.rssMiB, bare.rssMiB, '90'],
         ['CPU at rest, % of a core', ours.cpuPercent, bare.cpuPercent, '0.5'],
+      ];
+    },
+  },
+  xbox: {
+    baseline: 'the default mode',
+    needsRig: true,
+    async rows() {
+      const [xbox, hid] = [await edgeToUsbMs('xbox'), await edgeToUsbMs('hid')];
+      return [
+        ['edge to USB report, key, median ms', xbox.key, hid.key, 'baseline'],
+        ['edge to USB report, pad, median ms', xbox.pad, hid.pad, 'baseline'],
       ];
     },
   },

@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { request } from '../../gateway/client/requests.js';
+import type { JoypadMode } from '../../gateway/protocol/commands/usb.js';
+import type { Direction } from '../../gateway/protocol/configuration.js';
 import { startFeather } from '../../test/rig/feather.js';
 import { until } from '../../test/support/until.js';
 import { quantile, reversalDelaysMs } from './latency.js';
@@ -15,6 +17,7 @@ const OTHER_CORE = 1;
 const SETTLE_MS = 15_000;
 const STEADY_MS = 20_000;
 const LAUNCHES = 15;
+const HID_REPORT_KINDS = { hid: 3, xbox: 2 };
 
 export async function atRest(
   program: Program,
@@ -80,14 +83,30 @@ export async function launchMs(): Promise<Record<'gateway' | 'minimal', number>>
   return { gateway: quantile(timesMs.gateway, 0.5), minimal: quantile(timesMs.minimal, 0.5) };
 }
 
-/** The median time from an edge to its USB report, through the shipped firmware in simavr. */
-export async function edgeToUsbMs(): Promise<number> {
+type UsbReport = { monotonicMs: number; device: string };
+
+/** The median time from an edge to a key's USB report and to a pad button's, through the shipped firmware in simavr. */
+export async function edgeToUsbMs(joypad: JoypadMode): Promise<Record<'key' | 'pad', number>> {
   const feather = await startFeather();
-  const reportsMs: number[] = [];
-  feather.on('report', (report: { monotonicMs: number }) => reportsMs.push(report.monotonicMs));
   const stand = await startStand('gateway', { uartPath: feather.path });
-  await stand.url;
-  const delaysMs = await reversalDelaysMs(stand.gpio, reportsMs, 200);
+  const target = { url: await stand.url };
+  await request(target, 'save_usb', { joypad });
+  await until(() => feather.pc.attached && feather.pc.layouts.size === HID_REPORT_KINDS[joypad]);
+
+  async function medianMs(device: string): Promise<number> {
+    const reportsMs: number[] = [];
+    feather.on('report', (report: UsbReport) => report.device === device && reportsMs.push(report.monotonicMs));
+    return quantile(await reversalDelaysMs(stand.gpio, reportsMs, 200), 0.5);
+  }
+  const key = await medianMs('keyboard');
+  const holding = (button: string): Direction => ({
+    hid: 'joypad',
+    responses: [{ triggerCadence: 0, actions: [button] }],
+  });
+  await request(target, 'set_configuration', {
+    configuration: { name: 'buttons', forward: holding('button1'), reverse: holding('button2') },
+  });
+  const pad = await medianMs(joypad === 'xbox' ? 'xbox' : 'joypad');
   await Promise.all([stand.stop(), feather.stop()]);
-  return quantile(delaysMs, 0.5);
+  return { key, pad };
 }
