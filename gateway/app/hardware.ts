@@ -8,7 +8,9 @@ import type { SteeringHardware } from '../features/steering/feature.js';
 import { Link, LINK_BAUD } from '../outputs/feather/link.js';
 import { NoOutput } from '../outputs/none.js';
 import { serialPort } from '../platform/serial/port.js';
+import { ChardevSensor } from '../sources/gpio/chardev.js';
 import { GpioSensor } from '../sources/gpio/gpio.js';
+import { hasSysfs } from '../sources/gpio/pins.js';
 import type { Sensor } from '../sources/pulses.js';
 import type { Options, PinOptions } from './options.js';
 
@@ -27,8 +29,10 @@ const featherAt = (path = 'none'): HidOutput =>
   path === 'none' ? new NoOutput() : new Link(serialPort(path, LINK_BAUD));
 
 export function realHardware(options: Options): Hardware & Required<Pick<Hardware, 'sensorOn'>> {
+  const { gpio = hasSysfs() ? 'onoff' : 'chardev' } = options;
+  const Driver = gpio === 'onoff' ? GpioSensor : ChardevSensor;
   const sensorOn = ({ speedPin, directionPin }: PinOptions): Sensor =>
-    new GpioSensor({ speed: speedPin, direction: directionPin === 'none' ? undefined : directionPin });
+    new Driver({ speed: speedPin, direction: directionPin === 'none' ? undefined : directionPin });
   return { sensor: sensorOn(options), sensorOn, output: featherAt(options.feather) };
 }
 

@@ -32,6 +32,7 @@ export const optionsSchema = z.partial(
     dataDir: text,
     simulate: looseBoolean,
     feather: lenient(none, text),
+    gpio: lenient(lowerCase, z.enum(['onoff', 'chardev'])),
     speedPin: pin(false),
     directionPin: pin(true),
     pulsesPerTurn: number(pulsesPerTurnSchema),
@@ -48,9 +49,11 @@ type SensorOptions = Pick<GivenOptions, 'pulsesPerTurn' | 'invertDirection'>;
 /** A `directionPin` of `none` is a reed switch. */
 export type PinOptions = Required<Pick<GivenOptions, 'speedPin' | 'directionPin'>>;
 
-export interface Options extends Required<Omit<GivenOptions, 'feather' | 'hspPort' | keyof SensorOptions>> {
+export interface Options extends Required<Omit<GivenOptions, 'feather' | 'gpio' | 'hspPort' | keyof SensorOptions>> {
   /** A path, `none`, or undefined for the simulator's. */
   feather: string | undefined;
+  /** The pin driver. Without one it is onoff, or chardev where the kernel has no sysfs GPIO. */
+  gpio?: GivenOptions['gpio'];
   hspPort?: string;
   /** `access` came from the flag, which wins over the rider's stored choice. The config file's does not. */
   accessFixed?: boolean;

@@ -13,6 +13,7 @@ const FLAGS_HELP = `
   --config FILE          these options as JSON, in camelCase; flags override it
   --simulate             a virtual rider and Feather, in place of the hardware
   --feather PATH|none    the Feather's serial port (/dev/ttyS1)
+  --gpio onoff|chardev   the pin driver (onoff; chardev if there is no sysfs GPIO)
   --speed-pin PIN        PG13, chip-label:offset or a sysfs number (PG13)
   --direction-pin PIN|none
                          none is a reed or single Hall switch (PE0)
@@ -33,6 +34,7 @@ const FLAGS = {
   config: string,
   simulate: boolean,
   feather: string,
+  gpio: string,
   'speed-pin': string,
   'direction-pin': string,
   'pulses-per-turn': string,

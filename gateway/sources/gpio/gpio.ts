@@ -1,32 +1,15 @@
 import type { BinaryValue } from 'onoff';
 import type { SensorKind } from '../../core/cadence/sensor.js';
-import { errnoOf, messageOf } from '../../protocol/errors.js';
+import { messageOf } from '../../protocol/errors.js';
 import type { Sensor, SensorListener, PinStatus } from '../pulses.js';
 import { Input } from './input.js';
-import { readChips, sysfsNumber } from './pins.js';
+import { pinError, readChips, SAME_PIN, sysfsNumber, type PinRole, type Pins } from './pins.js';
 import { StallWatch } from './stalls.js';
 
 const CHECK_MS = 2000;
 
-function causeOf(error: unknown): string {
-  const path = error instanceof Error && 'path' in error ? String(error.path) : '';
-  switch (errnoOf(error)) {
-    case 'EBUSY':
-      return 'it is busy; stop the driver or program that holds it, or choose another pin';
-    case 'EINVAL':
-      return 'there is no such pin; check its name';
-    case 'EACCES':
-    case 'EPERM':
-      return 'permission is denied; install the udev rules and join the gpio group';
-    case 'ENOENT':
-      return `${path} is missing; the kernel needs CONFIG_GPIO_SYSFS (with no sensor, use --simulate)`;
-    default:
-      return messageOf(error);
-  }
-}
-
 /**
- * The sensor on GPIO pins. Without a direction pin it is a reed switch. It keeps trying pins that fail, and takes back
+ * The sensor on GPIO pins, through onoff and sysfs. It keeps trying pins that fail, and takes back
  * those that another program changes.
  */
 export class GpioSensor implements Sensor {
@@ -43,7 +26,7 @@ export class GpioSensor implements Sensor {
   private isEdgeOverdue = false;
 
   constructor(
-    private readonly pins: { speed: string; direction?: string },
+    private readonly pins: Pins,
     private readonly checkMs = CHECK_MS,
   ) {
     this.kind = pins.direction === undefined ? 'reed' : 'tle4966';
@@ -122,12 +105,12 @@ export class GpioSensor implements Sensor {
   }
 }
 
-async function openInput(role: 'speed' | 'direction', pin: string, speedNumber?: number): Promise<Input> {
+async function openInput(role: PinRole, pin: string, speedNumber?: number): Promise<Input> {
   try {
     const number = sysfsNumber(pin, readChips());
-    if (number === speedNumber) throw new Error('it is also the speed pin; choose another, or none for a reed switch');
+    if (number === speedNumber) throw new Error(SAME_PIN);
     return await Input.open(number, role === 'speed' ? 'both' : 'none');
   } catch (error) {
-    throw new Error(`${role} pin ${pin}: ${causeOf(error)}`, { cause: error });
+    throw pinError(role, pin, error);
   }
 }

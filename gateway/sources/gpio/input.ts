@@ -1,12 +1,11 @@
 import { accessSync, closeSync, constants, existsSync, openSync, readFileSync, readSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BinaryValue, Gpio } from 'onoff';
-import { errnoOf, messageOf } from '../../protocol/errors.js';
+import { errnoOf } from '../../protocol/errors.js';
+import { addonError, NO_INTERRUPTS, SYSFS_ROOT as ROOT } from './pins.js';
 
-const ROOT = '/sys/class/gpio';
 const POLLS = 50;
 const POLL_MS = 20;
-const NO_INTERRUPTS = 'it cannot raise interrupts; choose a pin that can';
 
 type Edge = 'both' | 'none';
 
@@ -60,7 +59,7 @@ export class Input {
 
   static async open(number: number, edge: Edge): Promise<Input> {
     const onoff = await import('onoff').catch((error: unknown) => {
-      throw new Error(`the onoff add-on did not load (${messageOf(error).split('\n')[0]}); run npm install again`);
+      throw addonError('onoff', error);
     });
     const folder = `${ROOT}/gpio${number}`;
     const wasExported = existsSync(folder);
