@@ -7,15 +7,19 @@ import { listFiles } from '../bundle/pack.js';
 /** Inside dist/bin already, or needed only to compile add-ons. */
 const UNUSED_PACKAGES = /^(zod|nan|node-addon-api|@types\/.*)$/;
 const UNUSED_FOLDERS =
-  /^(tests?|docs?|examples?|benchmarks?|integration-test|coverage|hidapi)\/|(^|\/)(node_modules|obj\.target|\.[^/]+)\//;
+  /^(tests?|docs?|examples?|benchmarks?|integration-test|coverage|hidapi|musl_\w+)\/|(^|\/)(node_modules|obj\.target|\.[^/]+)\//;
 const UNUSED_FILES =
-  /\.(md|markdown|map|[cm]?ts|c|cc|cpp|h|gypi?|mk|o|a|png|svg)$|(^|\/)(\.[^/]+|Makefile|binding\.Makefile)$/i;
+  /\.(md|markdown|map|[cm]?ts|c|cc|cpp|hh?|inc|s|asm|gypi?|mk|o|a|png|svg)$|(^|\/)(\.[^/]+|Makefile|binding\.Makefile)$/i;
 const LICENCE = /(^|\/)(licen[cs]e|copying|notice)[^/]*$/i;
 
 interface PackageFile {
   dependencies?: Record<string, string>;
   optionalDependencies?: Record<string, string>;
+  cpu?: string[];
 }
+
+const packageIn = (folder: string): PackageFile =>
+  JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as PackageFile;
 
 /** Looks for a package as Node does, but no further up than the project. */
 function locate(project: string, from: string, name: string): string | undefined {
@@ -27,7 +31,7 @@ function locate(project: string, from: string, name: string): string | undefined
 function productionPackages(project: string): Set<string> {
   const found = new Set([project]);
   for (const folder of found) {
-    const needs = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as PackageFile;
+    const needs = packageIn(folder);
     for (const name of Object.keys({ ...needs.dependencies, ...needs.optionalDependencies })) {
       if (UNUSED_PACKAGES.test(name)) continue;
       const located = locate(project, folder, name);
@@ -51,7 +55,11 @@ export function copyFiles(from: string, to: string, wanted: (path: string) => bo
 
 /** Copies the production packages without their tests, docs and sources, and with only the add-ons that `keepAddon` passes. */
 export function copyModules(project: string, release: string, keepAddon: (path: string) => boolean): void {
-  for (const folder of productionPackages(project))
+  const keepsAnAddon = (folder: string): boolean =>
+    listFiles(folder).some(({ path }) => path.endsWith('.node') && keepAddon(join(folder, path)));
+  // A package for one processor only wraps its add-on, and would be tried ahead of a compiled one.
+  const isUseful = (folder: string): boolean => !packageIn(folder).cpu || keepsAnAddon(folder);
+  for (const folder of [...productionPackages(project)].filter(isUseful))
     copyFiles(folder, join(release, relative(project, folder)), (path) => {
       if (LICENCE.test(path)) return !path.includes('node_modules/');
       if (UNUSED_FOLDERS.test(path) || UNUSED_FILES.test(path)) return false;
