@@ -39,10 +39,27 @@ export function numberIn(cell: string): number | undefined {
   return /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i.test(cell) ? Number(cell.replace(',', '.')) : undefined;
 }
 
-export function secondsIn(cell: string, line: Line): number {
-  const seconds = numberIn(cell);
+const UNITS_PER_SECOND = [
+  [/^(s|secs?|seconds?)$/, 1],
+  [/^(ms|msecs?|millis(econds?)?)$/, 1000],
+  [/^([uµμ]s|usecs?|micros(econds?)?)$/, 1e6],
+] as const;
+
+/** How many make a second, if the cell names a unit of time, as `s` and `[ms]` do. */
+export function unitIn(cell: string): number | undefined {
+  if (cell.length > LONGEST_QUOTE) return undefined;
+  const name = cell.toLowerCase().replace(/^[\s"([]+|[\s")\].,;|]+$/g, '');
+  return UNITS_PER_SECOND.find(([names]) => names.test(name))?.[1];
+}
+
+/** What a row of units holds for a column that it gives none. */
+export const isNoUnit = (cell: string): boolean => /^[\s"([]*(:?[-–—]+:?[\s")\],;]*)?$/.test(cell);
+
+export function secondsIn(cell: string, line: Line, unitsPerSecond: number): number {
+  const units = numberIn(cell);
   if (cell === '') throw lineError(line, 'the time is empty; write seconds, such as 1.25');
-  if (seconds === undefined) throw lineError(line, `${quote(cell)} is not a time; write seconds, such as 1.25`);
+  if (units === undefined) throw lineError(line, `${quote(cell)} is not a time; write seconds, such as 1.25`);
+  const seconds = units / unitsPerSecond;
   if (Math.abs(seconds) > MOST_SECONDS) throw lineError(line, `${quote(cell)} is too large; write times in seconds`);
   return seconds;
 }

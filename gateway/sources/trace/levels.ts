@@ -1,5 +1,5 @@
 import type { SensorKind } from '../../core/cadence/sensor.js';
-import { cellsOf, lineError, numberIn, quote, secondsIn, type Line } from './cells.js';
+import { cellsOf, isNoUnit, lineError, numberIn, quote, secondsIn, unitIn, type Line } from './cells.js';
 import { TRACE_COLUMNS, TRACE_HEADER, type SampleBuffer } from './trace.js';
 
 export interface Header {
@@ -40,13 +40,14 @@ function levelIn(cell: string, name: string, line: Line): 0 | 1 {
   throw lineError(line, `${name} is ${cell ? quote(cell) : 'empty'}; write the pin's level, 0 or 1`);
 }
 
-/** Reads the rows under a header. A trace with no direction levels is from a reed switch. */
+/** Reads the rows under a header, of which the first may give units. A trace with no direction levels is from a reed switch. */
 export function readLevels(header: Header, lines: Iterable<Line>, samples: SampleBuffer): SensorKind {
   checkNames(header);
   const { names, separator } = header;
   const columns = TRACE_COLUMNS.map((name) => names.indexOf(name));
   const width = names.findLastIndex(Boolean) + 1;
   let kind: SensorKind | undefined;
+  let unitsPerSecond: number | undefined;
   let [lastSeconds, lastTime] = [-Infinity, ''];
   for (const line of lines) {
     const cells = cellsOf(line.text, separator);
@@ -54,7 +55,13 @@ export function readLevels(header: Header, lines: Iterable<Line>, samples: Sampl
       throw lineError(line, `${quote(line.text)} has more cells than the header; write decimals with a point`);
     }
     const [time = '', speed = '', direction = ''] = columns.map((column) => cells[column]);
-    const seconds = secondsIn(time, line);
+    if (unitsPerSecond === undefined) {
+      const hasLevel = numberIn(speed) !== undefined || LEVEL_WORDS.has(speed.toLowerCase());
+      const unit = isNoUnit(time) ? 1 : unitIn(time);
+      unitsPerSecond = unit ?? 1;
+      if (unit && !hasLevel) continue;
+    }
+    const seconds = secondsIn(time, line, unitsPerSecond);
     if (seconds < lastSeconds) {
       throw lineError(line, `time goes back from ${quote(lastTime)} to ${quote(time)}; put the rows in time order`);
     }

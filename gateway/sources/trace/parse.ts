@@ -1,6 +1,7 @@
 import { decodeText } from '../../platform/text.js';
 import { HoloseatError } from '../../protocol/errors.js';
-import { lineError, linesOf, quote, type Line } from './cells.js';
+import { isNoUnit, lineError, quote, unitIn, type Line } from './cells.js';
+import { traceLines } from './fence.js';
 import { readIntervals } from './intervals.js';
 import { headerIn, readLevels } from './levels.js';
 import { SampleBuffer, TRACE_HEADER, type Trace } from './trace.js';
@@ -25,7 +26,8 @@ const namesColumns = ({ text }: Line): boolean =>
 export function parseTrace(bytes: Uint8Array): Trace {
   // Only a title can hold anything but ASCII, so its code page does not matter.
   const text = decodeText(bytes, { lossy: true });
-  const lines = linesOf(text);
+  const lines = traceLines(text);
+  const captions: Line[] = [];
   let caption: Line | undefined;
   for (const line of lines) {
     const header = headerIn(line);
@@ -33,13 +35,15 @@ export function parseTrace(bytes: Uint8Array): Trace {
       const samples = new SampleBuffer(countLines(text));
       return { kind: readLevels(header, lines, samples), samples };
     }
-    if (!isCaption(line)) {
+    const isUnit = unitIn(line.text) !== undefined || (caption !== undefined && isNoUnit(line.text));
+    if (!isUnit && !isCaption(line)) {
       if (caption && namesColumns(caption)) break;
       const samples = new SampleBuffer(2 * countLines(text) + 1);
-      readIntervals(line, lines, samples);
+      readIntervals(captions, line, lines, samples);
       return { kind: 'reed', samples };
     }
-    caption = line;
+    captions.push(line);
+    if (!isUnit || !caption) caption = line;
   }
   if (caption) throw lineError(caption, `${quote(caption.text)} does not begin a trace; ${FORMS}`);
   throw new HoloseatError('invalid', `the file is empty; ${FORMS}`);

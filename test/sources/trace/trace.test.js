@@ -72,6 +72,36 @@ t.test('a trace without direction levels is from a reed switch', async (t) => {
   t.strictSame(read('time,speed,direction\n0,1,\n.5,0,\n.502,1,\n.75,0,\n.752,1,'), reed);
 });
 
+t.test('a Markdown fence, a row of units and a title change nothing', async (t) => {
+  const [header, rows, intervals] = ['time,speed,direction\n', '0,0,1\n0.5,1,1\n', '0.25\n0.5\n'];
+  const fenced = (text) => [
+    `\`\`\`\n${text}\`\`\``,
+    `It drops at about 0.25\n\n  \`\`\`csv\n${text}  \`\`\`\nThanks, 2 of us saw it.\n`,
+    `~~~~ text\r\n${text}~~~~\r\n`,
+    `\`\`\`csv\n${text}`,
+  ];
+  const units = ['s,,', '-,-,-', ',level,level', '[s],[-],[-]', '(seconds),level,level', '"sec","0/1","0/1"'];
+  const titles = [
+    's',
+    '[s]',
+    'interval\n-',
+    'interval\n(s)',
+    'Ride 2',
+    '12.5 km ride',
+    'Holoseat 0.3 trace',
+    'Log 1.5.2026',
+    'Gear 5.317',
+  ];
+  for (const [clean, files] of [
+    [header + rows, [...fenced(header + rows), ...units.map((row) => `${header}${row}\n${rows}`)]],
+    [header + rows, [`${header}ms,,\n0,0,1\n500,1,1`]],
+    [intervals, [...fenced(intervals), ...titles.map((title) => `${title}\n${intervals}`)]],
+    [intervals, ['ms\n250\n500', 'Interval (ms)\n250\n500', '[µs]\n250000\n500000']],
+  ]) {
+    for (const file of files) t.strictSame(read(file), read(clean), JSON.stringify(file));
+  }
+});
+
 t.test('a bad trace is refused with its line and value', async (t) => {
   const header = 'time,speed,direction\n';
   for (const [file, message] of [
@@ -95,6 +125,16 @@ t.test('a bad trace is refused with its line and value', async (t) => {
     ['#DIV/0!\n0.5', /^line 1: "#DIV\/0!" is not a time/],
     [`${header},0,1`, /^line 2: the time is empty/],
     ['NaN\n0.5', /^line 1: "NaN" is not a time/],
+    ['about 0.25\n0.5', /^line 1: "about 0.25" is neither a time nor a title/],
+    ['My ride\napprox. 9 sec\n0.5', /^line 2: "approx. 9 sec" is neither/],
+    ['0,25 (stopwatch)\nseconds\n0.5', /^line 1: "0,25 \(stopwatch\)" is neither/],
+    ['ungefähr 0.25s\n0.5', /^line 1: "ungefähr 0.25s" is neither/],
+    [`${header}min,,\n0,0,1`, /^line 2: "min" is not a time/],
+    [`${header}s,0,1\n0,0,1`, /^line 2: "s" is not a time/],
+    [`${header}s,,`, /^line 1: the header has no rows/],
+    ['Look:\n```\n0.5\nx\n```', /^line 4: "x" is not a time/],
+    ['```\n0.5\n```\n```\n0.25\n```', /^line 4: a second code block/],
+    ['```\n0.5\n```\n0.25', /^line 4: "0.25" is outside the code block/],
     ['0.5\n-0.25', /^line 2: "-0.25" is negative/],
     ['0.5\n\u001b[2Joops', /^line 2: "\?\[2Joops" is not a time/],
   ]) {
