@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { atRest, edgeToUsbMs, launchMs, underLoad } from './live/scenes.js';
 import { measureReplay } from './replay.js';
+import { REED_SECTION } from './rides/reeds.js';
 import { ORIGINAL_FIRMWARE, scoreRides, type RideFigures } from './rides/score.js';
 import { measureSteering } from './steering.js';
 
@@ -12,7 +13,7 @@ const RIDE_AIMS: Readonly<Record<keyof RideFigures, number>> = {
   startMs: 115,
   stopMs: 45,
   reverseMs: 110,
-  settleMs: 250,
+  settleMs: 120,
   errorRpm: 0.6,
   dropouts: 0,
   falsePresses: 12,
@@ -93,6 +94,7 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
       ];
     },
   },
+  reeds: REED_SECTION,
   steering: {
     baseline: 'steering off',
     async rows() {

@@ -59,6 +59,11 @@ t.test('the summary describes the ride and points out a dropout', async (t) => {
   t.match(replay('reed.csv', '--pulses-per-turn', '1').stdout, /check --pulses-per-turn/);
 });
 
+t.test('the summary names mains hum', async (t) => {
+  save('hum.csv', '0.02\n'.repeat(100));
+  t.match(replay('hum.csv').stdout, /top 0 rpm.*\nShort breaks +none\nThe speed pin picked up mains hum/);
+});
+
 t.test('a failure is one line, with no partial output', async (t) => {
   save('late-fault.csv', ['time,speed,direction', '0,0,1', ...edges, '0.5,1,1'].join('\n'));
   for (const [args, message] of [

@@ -1,4 +1,6 @@
 import type { Pace } from './pace.js';
+import { PROOF_STEPS } from './reed-pace.js';
+import type { ReedSteps } from './reed-steps.js';
 import type { Ring } from './ring.js';
 import { stepMsAt, type Geometry } from './sensor.js';
 
@@ -29,13 +31,42 @@ export function releaseWaitMs(geometry: Geometry, pace: Pace, ring: Ring, lastMs
   const steps = 1 + edgesAtRisk(geometry, ring);
   const stepMs = pace.stepMs();
   const slowestMs = stepMsAt(geometry, SLOWEST_RPM);
-  // From rest, time grows with the root of distance.
-  if (stepMs === undefined) return clamp(slowestMs * Math.sqrt(steps), LONGEST_BENEFIT_OF_DOUBT_MS);
+  if (stepMs === undefined) {
+    // A lone edge is more often a nudge than a start just short of a lost magnet, unless one is known to be lost.
+    const mayLoseEdges = geometry.kind === 'reed' || ring.recentlyMissed > 0;
+    // From rest, time grows with the root of distance.
+    return clamp(slowestMs * Math.sqrt(mayLoseEdges ? steps : 1), LONGEST_BENEFIT_OF_DOUBT_MS);
+  }
   // The mean over half a turn lags behind legs that are braking, which is what makes the release prompt.
   const steadyMs = stepMs * (steps * STEP_MARGIN + LAG_TURNS * geometry.stepsPerTurn) + LATE_READ_MS;
   const skippingMs = geometry.kind === 'reed' ? lastMs * 2 * STEP_MARGIN : 0;
   const doubtMs = Math.min(Math.max(steadyMs, skippingMs), LONGEST_BENEFIT_OF_DOUBT_MS);
   return clamp(Math.max(doubtMs, lastMs * SLOWING), slowestMs * steps * STEP_MARGIN);
+}
+
+/** With few magnets, the wait in steps: at the pace shown, after one step alone, at the slowest pace of late, and of the widest gap. */
+const WAIT_STEPS = { shown: 1.55, first: 2, slowest: 1.4, widest: 1.2 };
+/** A flywheel is coasting when three steps in a row have each grown by this much. */
+const COASTING = 1.1;
+
+/** How much longer than the last step the next should be. */
+function coasting(steps: ReedSteps): number {
+  if (steps.steps < 4) return 1;
+  for (let stepsAgo = 0; stepsAgo < 3; stepsAgo++) {
+    if (steps.evenMs(stepsAgo) <= COASTING * steps.evenMs(stepsAgo + 1)) return 1;
+  }
+  return Math.min(steps.evenMs(0) / steps.evenMs(1), SLOWING);
+}
+
+/** The same for a reed switch with few magnets, where each step of waiting is felt. It waits for no skip unless told to. */
+export function fewMagnetsWaitMs(steps: ReedSteps, stepMs: number, pulsesAtRisk: number): number {
+  const slowestMs = steps.longestMs(Math.max(PROOF_STEPS, steps.magnets));
+  const soundMs = Math.max(
+    stepMs * (steps.steps === 1 ? WAIT_STEPS.first : WAIT_STEPS.shown) * coasting(steps),
+    slowestMs * WAIT_STEPS.slowest,
+    stepMs * steps.widest * WAIT_STEPS.widest,
+  );
+  return clamp(soundMs + pulsesAtRisk * stepMs, stepMs + LONGEST_BENEFIT_OF_DOUBT_MS);
 }
 
 const clamp = (waitMs: number, longestMs: number): number => Math.max(SHORTEST_WAIT_MS, Math.min(waitMs, longestMs));

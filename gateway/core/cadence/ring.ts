@@ -5,7 +5,7 @@ const UNEVENNESS = 1.7;
 
 /** Whether a silence is long enough for a pulse to have been lost in it. */
 export const mayHideEdges = ({ stepsPerPulse }: Geometry, gapMs: number, stepMs: number): boolean =>
-  gapMs > stepMs * Math.max(UNEVENNESS, 1 + stepsPerPulse / 2);
+  gapMs > stepMs * (1 + stepsPerPulse / 2);
 
 /**
  * How many edges were lost in a gap, judged by the step after it. A crank that really slowed stays slow; after lost

@@ -7,6 +7,9 @@ export interface Sample {
 
 export type SensorKind = 'tle4966' | 'reed';
 
+/** A fault of the wiring that the pins' levels give away. */
+export type SensorFault = 'hum';
+
 export interface EngineSettings {
   kind: SensorKind;
   pulsesPerTurn: number;
@@ -18,7 +21,7 @@ export interface EngineCounters {
   edges: number;
   /** Of those, the ones made with the direction pin high, whether or not the setting inverts it. */
   edgesDirectionHigh: number;
-  /** Glitches and contact bounce. */
+  /** Glitches, contact bounce, a reed switch's echoes and stray pulses, and hum. */
   rejected: number;
   /** Edges that must have happened but were not seen. */
   missed: number;
@@ -38,6 +41,9 @@ export function geometryOf({ kind, pulsesPerTurn }: EngineSettings): Geometry {
   const stepsPerPulse = kind === 'reed' ? 1 : 2;
   return { kind, stepsPerPulse, stepsPerTurn: stepsPerPulse * pulsesPerTurn };
 }
+
+/** So few pulses in a turn that waiting for one more is a delay that the rider feels. */
+export const hasFewMagnets = ({ stepsPerTurn }: Geometry): boolean => stepsPerTurn < 5;
 
 export const stepMsAt = ({ stepsPerTurn }: Geometry, rpm: number): number => 60_000 / stepsPerTurn / rpm;
 

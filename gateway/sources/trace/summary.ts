@@ -54,7 +54,9 @@ function breaksIn({ shortBreaksMs: times }: Totals): string {
 function* advice(engine: CadenceEngine, meanRpm: number): Generator<string> {
   const { edges } = engine.counters;
   const weak = engine.ring().filter((seen) => seen < WEAK_BELOW).length;
-  if (edges === 0) yield 'The speed level never changed for long enough to count; check the sensor and its wiring.';
+  if (engine.lastFault === 'hum') yield 'The speed pin picked up mains hum; check its wire and its pull-up resistor.';
+  else if (edges === 0)
+    yield 'The speed level never changed for long enough to count; check the sensor and its wiring.';
   else if (meanRpm === 0) yield 'The edges are too far apart to give a cadence; check that times are in seconds.';
   if (meanRpm > FASTEST_LEGS_RPM) yield 'That is faster than legs go; check --pulses-per-turn.';
   if (weak > 0) yield `Edges keep going missing at ${counted(weak, 'place', 'places')} on the ring; check its magnets.`;

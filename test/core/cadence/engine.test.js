@@ -15,13 +15,17 @@ t.test('the key goes down within a millisecond of the first edge', async (t) => 
 
 t.test('a steady pace reads true on any ring, with the key unbroken', async (t) => {
   for (const kind of KINDS) {
-    for (const pulsesPerTurn of [1, 2, 3, 12, 18, 36, 72]) {
+    for (const pulsesPerTurn of [1, 2, 3, 5.317, 12, 18, 36, 72]) {
       const read = [10, 33, 60, 120, 220].map((rpm) => {
         const ride = new Timeline({ kind, pulsesPerTurn }).pedal(rpm, 6);
         const { keys, cadences, cadencesUntil } = ride.play();
         // A lone first pulse is not held for the seconds that the second one takes at the very slowest paces.
         const lonePress = 60_000 / rpm / ride.stepsPerTurn > 2500 ? 2 : 0;
-        return [cadencesUntil(ride.ms + 1), keys.slice(lonePress), cadences.at(-1)];
+        // A reed switch's first steps are not proof of a pace.
+        const stepMs = 60_000 / rpm / ride.stepsPerTurn;
+        const provedMs = kind === 'reed' ? (pulsesPerTurn <= 3 ? pulsesPerTurn + 3 : 4) * stepMs + 1 : 0;
+        const shown = cadencesUntil(ride.ms + 1).slice(Math.max(0, cadencesUntil(provedMs).length - 1));
+        return [shown, keys.slice(lonePress), cadences.at(-1)];
       });
       const right = [10, 33, 60, 120, 220].map((rpm) => [[rpm], ['w', ''], 0]);
       t.strictSame(read, right, `${kind}, ${pulsesPerTurn} a turn`);
@@ -83,7 +87,7 @@ t.test('a reed switch that closes twice for each magnet counts once', async (t) 
   const ride = new Timeline({ kind: 'reed', pulsesPerTurn: 1 });
   for (let turn = 0; turn < 5; turn++) ride.wait(1000).flip().flip(1, 10).flip(1, 25).flip(1, 35);
   const { cadencesUntil, counters } = ride.play();
-  t.strictSame(cadencesUntil(ride.ms), [60]);
+  t.strictSame(cadencesUntil(ride.ms), [30, 60]);
   t.fits(counters, { edges: 5, rejected: 5 });
 });
 
@@ -124,8 +128,13 @@ t.test('on a fine ring, sway across two boundaries presses nothing', async (t) =
 t.test('with one magnet, the cadence falls while a pulse is overdue', async (t) => {
   const ride = new Timeline({ kind: 'reed', pulsesPerTurn: 1 }).pedal(60, 3);
   const { cadencesUntil, keysMs } = ride.play();
-  within(t, cadencesUntil(ride.ms + 2000).at(-1), 29, 31, 'cadence after two seconds');
-  within(t, keysMs[1] - ride.ms, 2000, 2500, 'key up');
+  within(t, cadencesUntil(ride.ms + 1500).at(-1), 39, 41, 'cadence half a step late');
+  within(t, keysMs[1] - ride.ms, 1500, 1600, 'key up');
+});
+
+t.test('a first nudge holds the key for less than half a second', async (t) => {
+  const { keysMs } = new Timeline().wait(500).flip(1).play();
+  within(t, keysMs[1] - keysMs[0], 400, 450, 'held');
 });
 
 t.test('an abrupt slowing is not taken for lost edges', async (t) => {
