@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import type { Device } from '../../protocol/actions.js';
 import { MAX_RESPONSES, type CadenceResponse, type Direction, type Side } from '../../protocol/configuration.js';
-import { ChordField, DEVICE_OPTIONS } from '../keys/chord-field.js';
+import { DEVICE_OPTIONS } from '../keys/chord-field.js';
 import { NumberField, SelectField, type Typed } from '../ui/fields.js';
 import { Entries } from '../ui/entries.js';
+import { ResponseFields } from './response.js';
 
-const SLIDER_RPM = 150;
 const NEXT_TRIGGER_RPM = 30;
 const TITLES = { forward: 'Pedalling forward', reverse: 'Pedalling in reverse' } as const;
 const USUAL_ACTION: Readonly<Record<Device, Record<Side, string>>> = {
@@ -14,48 +14,31 @@ const USUAL_ACTION: Readonly<Record<Device, Record<Side, string>>> = {
   joypad: { forward: 'stick_up', reverse: 'stick_down' },
 };
 
-interface Edits<T> {
-  value: Typed<T>;
-  onChange: (value: Typed<T>) => void;
+interface Props {
+  side: Side;
+  value: Typed<Direction>;
+  onChange: (value: Typed<Direction>) => void;
 }
 
-function ResponseFields({ path, hid, value, onChange }: Edits<CadenceResponse> & { path: string; hid: Device }): VNode {
-  const triggerRpm = Number(value.triggerCadence) || 0;
-  return (
-    <>
-      <ChordField
-        label="Hold"
-        path={`${path}.actions`}
-        device={hid}
-        value={value.actions}
-        onChange={(actions) => onChange({ ...value, actions })}
-      />
-      <div class="trigger-fields">
-        <NumberField
-          label="From rpm"
-          path={`${path}.triggerCadence`}
-          value={value.triggerCadence}
-          onChange={(triggerCadence) => onChange({ ...value, triggerCadence })}
-        />
-        <input
-          type="range"
-          aria-label="Trigger"
-          max={SLIDER_RPM}
-          value={triggerRpm}
-          onInput={(event) => onChange({ ...value, triggerCadence: event.currentTarget.valueAsNumber })}
-        />
-      </div>
-    </>
-  );
+/** The response with `action` in each of its chords that has anything. */
+function withOnly(action: string, response: Typed<CadenceResponse>): Typed<CadenceResponse> {
+  const { actions, onEnter, onLeave } = response;
+  const replaced = (chord: string[]): string[] => (chord.length > 0 ? [action] : []);
+  return {
+    ...response,
+    actions: (onEnter ?? onLeave) ? replaced(actions) : [action],
+    ...(onEnter && { onEnter: replaced(onEnter) }),
+    ...(onLeave && { onLeave: replaced(onLeave) }),
+  };
 }
 
-export function DirectionEditor({ side, value, onChange }: Edits<Direction> & { side: Side }): VNode {
-  const { hid, responses, fullCadence } = value;
+export function DirectionEditor({ side, value, onChange }: Props): VNode {
+  const { hid, responses, fullCadence, minDeflection } = value;
   const changeDevice = (device: Device): void =>
     onChange({
       ...value,
       hid: device,
-      responses: responses.map((response) => ({ ...response, actions: [USUAL_ACTION[device][side]] })),
+      responses: responses.map((response) => withOnly(USUAL_ACTION[device][side], response)),
     });
   const nextResponse = (): Typed<CadenceResponse> => ({
     triggerCadence: Math.max(
@@ -76,6 +59,15 @@ export function DirectionEditor({ side, value, onChange }: Edits<Direction> & { 
             hint="Leave empty for full speed at any pace."
             value={fullCadence ?? ''}
             onChange={(rpm) => onChange({ ...value, fullCadence: rpm === '' ? undefined : rpm })}
+          />
+        )}
+        {(hid === 'joypad' || minDeflection !== undefined) && (
+          <NumberField
+            label="Start at %"
+            path={`${side}.minDeflection`}
+            hint="Raise it if the game ignores slow pedalling."
+            value={minDeflection ?? ''}
+            onChange={(percent) => onChange({ ...value, minDeflection: percent === '' ? undefined : percent })}
           />
         )}
       </div>

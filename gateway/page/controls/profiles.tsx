@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import type { Defaults, Profile } from '../../protocol/commands/stored.js';
 import { byTrigger, type Configuration, type Direction } from '../../protocol/configuration.js';
-import { chordLabel } from '../keys/labels.js';
+import { responseLabel } from '../keys/labels.js';
 import { useTrusted } from '../state/access.js';
 import { same } from '../state/edits.js';
 import { useTask } from '../state/task.js';
@@ -16,7 +16,7 @@ import { startingName } from './start-up.js';
 
 const chords = ({ hid, responses }: Direction): string =>
   byTrigger(responses)
-    .map(({ actions }) => chordLabel(hid, actions))
+    .map((response) => responseLabel(hid, response))
     .join(', then ');
 
 const summary = ({ forward, reverse, joypad, lean }: Configuration): string =>

@@ -1,7 +1,9 @@
 import type { VNode } from 'preact';
 import type { Device } from '../../protocol/actions.js';
+import type { CadenceResponse } from '../../protocol/configuration.js';
 import { codeOf, usageOf } from '../../protocol/keys.js';
 import { recall, remember } from '../state/memory.js';
+import { timesATurn } from '../ui/words.js';
 
 const SYMBOLS: Readonly<Record<string, string>> = {
   ArrowUp: '↑',
@@ -38,6 +40,20 @@ export function actionLabel(device: Device, name: string): string {
 
 export const chordLabel = (device: Device, actions: readonly string[]): string =>
   actions.map((name) => actionLabel(device, name)).join(' + ') || 'nothing';
+
+/** What a response does, in a few words. */
+export function responseLabel(device: Device, response: CadenceResponse): string {
+  const { actions, onEnter, onLeave, tapsPerTurn } = response;
+  const [during, start, stop] = [actions, onEnter, onLeave].map((chord) =>
+    chord?.length ? chordLabel(device, chord) : '',
+  );
+  const toggles =
+    start && start === stop
+      ? [`tap ${start} to start and stop`]
+      : [start && `tap ${start} to start`, stop && `tap ${stop} to stop`];
+  const pressed = during && tapsPerTurn ? `tap ${during} ${timesATurn(tapsPerTurn)}` : during;
+  return [pressed, ...toggles].filter(Boolean).join(', ') || 'nothing';
+}
 
 export const Keycaps = ({ device, actions }: { device: Device; actions: readonly string[] }): VNode => (
   <>

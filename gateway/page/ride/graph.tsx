@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { SIDES, type Configuration } from '../../protocol/configuration.js';
-import { chordLabel } from '../keys/labels.js';
+import { responseLabel } from '../keys/labels.js';
 import { Card } from '../ui/card.js';
 
 const GRID_RPM = 30;
@@ -19,11 +19,11 @@ export function Graph({ history, configuration }: Props): VNode {
   const triggers = SIDES.flatMap((side) =>
     configuration[side].responses
       .filter(({ triggerCadence }) => triggerCadence <= HIGHEST_TRIGGER_RPM)
-      .map(({ triggerCadence, actions }) => ({
-        side,
-        rpm: side === 'forward' ? triggerCadence : -triggerCadence,
-        text: chordLabel(configuration[side].hid, actions) + (triggerCadence ? ` from ${triggerCadence}` : ''),
-      })),
+      .map((response) => {
+        const rpm = response.triggerCadence;
+        const text = responseLabel(configuration[side].hid, response) + (rpm ? ` from ${rpm}` : '');
+        return { side, rpm: side === 'forward' ? rpm : -rpm, text };
+      }),
   );
   const shown = [...history, ...triggers.map(({ rpm }) => rpm)];
   const topRpm = Math.ceil((Math.max(100, ...shown) + 15) / GRID_RPM) * GRID_RPM;

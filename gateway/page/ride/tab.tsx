@@ -28,9 +28,7 @@ export function Held(): VNode {
   );
   return (
     <Card title="Holding" corner={corner}>
-      <div class="held">
-        {state === 'enabled' && held?.actions.length ? <Keycaps {...held} /> : <p>{WHY_NOTHING[state]}</p>}
-      </div>
+      <div class="held">{held?.actions.length ? <Keycaps {...held} /> : <p>{WHY_NOTHING[state]}</p>}</div>
     </Card>
   );
 }

@@ -20,7 +20,7 @@ export interface Pace {
   turnRadPerS: number;
 }
 
-/** Reads a HID state as a game would: WASD, the arrows, Shift, the sticks, the d-pad and the mouse. */
+/** Reads a HID state as a game would: WASD, the arrows, Shift, the sticks, the triggers, the d-pad and the mouse. */
 export function paceOf({ keys, dpad, axes, mouseX, mouseY }: SimulatorState['hid']): Pace {
   const held = (bit: number, ...codes: string[]): number =>
     Number(Boolean(dpad & bit) || codes.some((code) => keys.includes(code)));
@@ -29,7 +29,8 @@ export function paceOf({ keys, dpad, axes, mouseX, mouseY }: SimulatorState['hid
   const right = held(DPAD.right, 'KeyD', 'ArrowRight') - held(DPAD.left, 'KeyA', 'ArrowLeft');
   const speedMPerS = WALK_M_PER_S * (held(0, 'ShiftLeft', 'ShiftRight') ? SPRINT_FACTOR : 1);
   return {
-    aheadMPerS: speedMPerS * limited(ahead - axes.y / AXIS_MAX - mouseY / FULL_MOUSE_SPEED),
+    aheadMPerS:
+      speedMPerS * limited(ahead + (axes.rz - axes.z - axes.y - axes.ry) / AXIS_MAX - mouseY / FULL_MOUSE_SPEED),
     turnRadPerS: TURN_RAD_PER_S * limited(right + (axes.x + axes.rx) / AXIS_MAX + mouseX / FULL_MOUSE_SPEED),
   };
 }

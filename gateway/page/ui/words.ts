@@ -6,6 +6,8 @@ export const sentence = (text: string): string =>
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
+export const timesATurn = (count: number): string => `${['once', 'twice'][count - 1] ?? `${count} times`} a turn`;
+
 /** A refusal for a rider, who pairs through this page rather than the API. Beside its field it need not name it. */
 export function explain({ message, details: { field } }: HoloseatError, { besideField = false } = {}): string {
   const text = message.replace(/: POST \/api\/pair .*$/, '. Pair this device under Set-up');

@@ -13,6 +13,7 @@ import {
   openPage,
   remarkOn,
   sees,
+  toggle,
 } from '../browser.js';
 
 const HTML = '<img src=x onerror=alert(1)>/"&amp;';
@@ -29,6 +30,50 @@ export async function controls(t, browser) {
     await button(profiles, 'Use arrows').click();
     await becomes(t, standing, ['arrows', 'Built in', 'wasd']);
     t.equal((await live()).name, 'arrows');
+  });
+
+  t.test('toggles, taps and a throttle are set up in words', async (t) => {
+    await toggle(response(1), 'Tap to start and stop').click();
+    await field(group(response(1), 'Tap to stop'), 'Pick from a list').selectOption('Space');
+    const reverse = group(editor, 'Pedalling in reverse');
+    await field(reverse, 'Device').selectOption('Joypad');
+    await field(reverse, 'Pick from a list').selectOption('Left trigger');
+    await field(reverse, 'While pedalling').selectOption('Tap it twice a turn');
+    await field(reverse, 'Start at %').fill('95');
+    await button(editor, 'Apply').click();
+    await becomes(t, () => remarkOn(field(reverse, 'Start at %')), 'Must be at most 90, not 95.');
+    await field(reverse, 'Start at %').fill('24');
+    await button(editor, 'Apply').click();
+    await becomes(t, live, {
+      name: 'arrows',
+      forward: {
+        hid: 'keyboard',
+        responses: [{ triggerCadence: 0, actions: [], onEnter: ['up'], onLeave: ['up', 'Space'] }],
+      },
+      reverse: {
+        hid: 'joypad',
+        responses: [{ triggerCadence: 0, actions: ['stick_down', 'left_trigger'], tapsPerTurn: 2 }],
+        minDeflection: 24,
+      },
+    });
+    await sees(t, profiles, 'Forward: tap R to start and stop');
+    const spareWidth = await field(reverse, 'Pick from a list').evaluate((list) => {
+      const { width } = list.getBoundingClientRect();
+      list.style.cssText = 'width: auto; field-sizing: content';
+      const needed = list.getBoundingClientRect().width;
+      list.style.cssText = '';
+      return width - needed;
+    });
+    t.ok(spareWidth >= 0, 'the list shows all of "Add…"');
+
+    await toggle(response(1), 'Tap to start and stop').click();
+    await field(reverse, 'While pedalling').selectOption('Hold it down');
+    await field(reverse, 'Start at %').fill('');
+    await button(editor, 'Apply').click();
+    await becomes(t, live, {
+      ...keys('arrows', ['up']),
+      reverse: { hid: 'joypad', responses: [{ triggerCadence: 0, actions: ['stick_down', 'left_trigger'] }] },
+    });
   });
 
   t.test('a key is stored by its position, and shown as it is printed', async (t) => {

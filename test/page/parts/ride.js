@@ -32,6 +32,10 @@ export async function ride(t, browser, gateway) {
     await field(panel, 'Pedal').fill('130');
     await dial(/^1[23]\d rpm forward$/);
     await becomes(t, held, ['Shift', 'E']);
+    const [number, label] = await Promise.all(
+      ['.number', '.scale:text-is("120")'].map((part) => page.locator(`.dial ${part}`).boundingBox()),
+    );
+    t.ok(label.x - (number.x + number.width) > label.height, 'three digits keep clear of the scale');
     await watch(async () => Number(await fact(page, 'Turns')) >= 2 && (await fact(page, 'Time')) !== '0:00');
     await page.getByRole('img', { name: /reaching 1\d\d rpm/ }).waitFor();
     await sees(t, card(page, /^Last/), 'Shift + E from 90');
