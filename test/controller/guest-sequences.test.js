@@ -254,6 +254,8 @@ t.test("beside the owner's restricted actions", async (t) => {
     ['Enter on stopping', { rpm: 60 }, ['delete_forward', {}], 'configuration.forward.responses[0].onLeave[0]'],
     ['a click that toggles both ways', {}, invert, 'invertDirection'],
     ['Enter on starting', {}, rescale, 'pulsesPerTurn'],
+    ['Enter on stopping', { rpm: 60 }, ['set_simulator', { cadence: 0 }], 'cadence'],
+    ['Enter on stopping', { rpm: 60, reachRealPc: false }, ['set_simulator', { cadence: 0 }]],
     ['Enter on stopping', {}, disable],
     ['Enter on stopping', {}, arrows],
     ['Enter on stopping', { rpm: -60 }, disable],

@@ -7,6 +7,7 @@ import { configurationSchema, holding, WASD, type Configuration } from '../../pr
 import { HoloseatError } from '../../protocol/errors.js';
 import { invalidField } from '../../protocol/validate.js';
 import { BUILT_IN_PROFILES } from './built-in.js';
+import { PROFILES_FORMAT } from './format.js';
 
 const MAX_PROFILES = 100;
 const DEFAULTS_PAUSE_MS = 5000;
@@ -18,6 +19,7 @@ export const PROFILES: StoreKind<Configuration[]> = {
   name: 'profiles',
   schema: z.array(configurationSchema),
   initial: [],
+  format: PROFILES_FORMAT,
 };
 
 /** The stored profiles beside the built-in ones, and the defaults that may name one of them. */

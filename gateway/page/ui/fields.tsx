@@ -37,7 +37,7 @@ export function Field({ label, path, hint, children }: FrameProps): VNode {
   );
 }
 
-type TextProps = FieldProps<string> & { secret?: boolean; inputMode?: 'numeric' };
+type TextProps = FieldProps<string> & { secret?: boolean; inputMode?: 'numeric' | 'decimal' };
 
 export const TextField = ({ value, onChange, secret, inputMode, ...frame }: TextProps): VNode => (
   <Field {...frame}>
@@ -56,7 +56,9 @@ export const TextField = ({ value, onChange, secret, inputMode, ...frame }: Text
   </Field>
 );
 
-const numberIn = (text: string): number | string => (/^\s*-?\d+(\.\d*)?\s*$/.test(text) ? Number(text) : text);
+/** A comma serves as the point, except before three digits, where it may mark thousands. */
+const numberIn = (text: string): number | string =>
+  /^\s*-?\d+(\.\d*|,\d{0,2})?\s*$/.test(text) ? Number(text.replace(',', '.')) : text;
 
 /** Gives a number, or else the text itself for the schema to refuse. Either way what was typed stays. */
 export function NumberField({ value, onChange, ...frame }: FieldProps<number | string>): VNode {
@@ -66,7 +68,7 @@ export function NumberField({ value, onChange, ...frame }: FieldProps<number | s
     onChange(numberIn(typed));
   }
   const shown = numberIn(text) === value ? text : String(value);
-  return <TextField {...frame} inputMode="numeric" value={shown} onChange={type} />;
+  return <TextField {...frame} inputMode="decimal" value={shown} onChange={type} />;
 }
 
 type SelectProps<T> = FieldProps<T> & { options: readonly (readonly [value: T, text: string])[] };
