@@ -7,8 +7,12 @@ const bytesIn = (text: string): number => new TextEncoder().encode(text).length;
 /** WPA takes a key of 64 hex digits in place of a password. */
 export const isRawKey = (password: string): boolean => /^[0-9a-f]{64}$/i.test(password);
 
-const isPassword = (text: string): boolean =>
-  text === '' || isRawKey(text) || (bytesIn(text) >= 8 && bytesIn(text) <= 63 && !/[\p{Cc}\p{Cs}]/u.test(text));
+function isPassword(text: string): boolean {
+  const isOpenNetwork = text === '';
+  const hasWpaLength = bytesIn(text) >= 8 && bytesIn(text) <= 63;
+  const isPrintable = !/[\p{Cc}\p{Cs}]/u.test(text);
+  return isOpenNetwork || isRawKey(text) || (hasWpaLength && isPrintable);
+}
 
 export const WifiNetwork = z.strictObject({
   ssid: z.string().check(
