@@ -61,7 +61,8 @@ t.test('every command has help, and fails in one line', async (t) => {
 });
 
 t.test('beside a running gateway', async (t) => {
-  const { port } = new URL((await startSimulator(t)).url);
+  const { url } = await startSimulator(t);
+  const { port } = new URL(url);
   const second = await holoseat('serve', '--simulate', '--port', port, '--data-dir', `${folder}/second`);
   t.fits(second, { code: 1, stderr: /^holoseat: cannot listen on 127.0.0.1 port \d+: the port is in use.*\n$/ });
   t.notOk(existsSync(`${folder}/second`));
@@ -69,14 +70,13 @@ t.test('beside a running gateway', async (t) => {
     code: 0,
     stdout: /ok +gateway[^]*ok +pins[^]*ok +firmware +1\.\d+\.\d+[^]*network/,
   });
-});
 
-t.test("on an installed unit, the doctor asks the service's gateway", AS_ROOT, async (t) => {
-  const { url } = await startSimulator(t);
-  const install = `mount -t tmpfs tmpfs /etc && mkdir /etc/holoseat && echo "$0" >/etc/holoseat/config.json && exec "$@"`;
-  const config = JSON.stringify({ port: Number(new URL(url).port) });
-  const command = ['unshare', '--mount', 'sh', '-c', install, config, process.execPath, HOLOSEAT, 'doctor'];
-  t.fits(await runProgram(command), { code: 0, stdout: new RegExp(`answers at ${url}`) });
+  t.test("on an installed unit, the doctor asks the service's gateway", AS_ROOT, async (t) => {
+    const install = `mount -t tmpfs tmpfs /etc && mkdir /etc/holoseat && echo "$0" >/etc/holoseat/config.json && exec "$@"`;
+    const config = JSON.stringify({ port: Number(port) });
+    const command = ['unshare', '--mount', 'sh', '-c', install, config, process.execPath, HOLOSEAT, 'doctor'];
+    t.fits(await runProgram(command), { code: 0, stdout: new RegExp(`answers at ${url}`) });
+  });
 });
 
 t.test('with --feather none it is never disconnected', async (t) => {

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import io2 from 'socket.io-client-2';
 import { GatewayWatch } from '#gateway/appliance/updater/watch.js';
@@ -73,25 +74,23 @@ const callersOf = (unit, unpaired) => ({
 // Input that every command with fields refuses, so that being let in changes little.
 const INPUT = { id: 'none', nonsense: true };
 
-let lastOctet = 10;
+// Each transport calls from an address of its own, and so has its own rate limit.
+const unusedAddresses = Array.from({ length: 100 }, (_, index) => `10.77.0.${10 + index}`);
+execFileSync('ip', ['-batch', '-'], { input: unusedAddresses.map((each) => `addr add ${each}/24 dev lan\n`).join('') });
+const from = () => unusedAddresses.shift();
+
 for (const [mode, unit, unpaired] of [
   ['guarded', guarded, guestMay],
   ['paired', closed, onlyOpen],
 ]) {
   for (const [who, { token, headers, may }] of Object.entries(callersOf(unit, unpaired))) {
     t.test(`--access ${mode}, ${who}`, async (t) => {
-      // Each transport calls from an address of its own, and so has its own rate limit.
-      const from = async () => {
-        const localAddress = `10.77.0.${lastOctet++}`;
-        await runProgram(['ip', 'addr', 'add', `${localAddress}/24`, 'dev', 'lan']);
-        return localAddress;
-      };
       const all = { ...headers, ...(token && { authorization: `Bearer ${token}` }) };
 
       const routes = Object.entries(COMMANDS).flatMap(([name, { routes }]) => routes.map((route) => [name, route]));
       routes.push(['get_openapi', 'GET /api/openapi.json'], ['get_access', 'GET /']);
       const admitted = [];
-      const localAddress = await from();
+      const localAddress = from();
       for (const [, route] of routes) {
         const [method, path] = route.replace(/:\w+/, 'none').split(' ');
         const { status, body } = await http(unit.url + path, method, method === 'GET' ? undefined : INPUT, all, {
@@ -109,14 +108,12 @@ for (const [mode, unit, unpaired] of [
 
       const viaSocket = { transports: ['websocket'], extraHeaders: headers };
       const clients = {
-        '/ws': async () => wsClient(t, unit.url, { headers: all, localAddress: await from() }),
-        'Socket.io 4': async () =>
-          socketIoClient(t, unit.url, { ...viaSocket, auth: { token }, localAddress: await from() }),
-        'Socket.io 2': async () =>
-          socketIoClient(t, unit.url, { ...viaSocket, query: { token }, localAddress: await from() }, io2),
+        '/ws': () => wsClient(t, unit.url, { headers: all, localAddress: from() }),
+        'Socket.io 4': () => socketIoClient(t, unit.url, { ...viaSocket, auth: { token }, localAddress: from() }),
+        'Socket.io 2': () => socketIoClient(t, unit.url, { ...viaSocket, query: { token }, localAddress: from() }, io2),
       };
-      for (const [transport, connect] of Object.entries(clients)) {
-        const client = await connect();
+      async function tryTransport([transport, connect]) {
+        const client = connect();
         if (!may('connect')) {
           t.match(await client.next('refused'), /pair|40[013]|websocket error/, transport);
           t.strictSame(
@@ -124,7 +121,7 @@ for (const [mode, unit, unpaired] of [
             [],
             'and hears nothing',
           );
-          continue;
+          return;
         }
         await client.greeted();
         const names = Object.keys(COMMANDS).filter((name) => name !== 'connect');
@@ -140,6 +137,7 @@ for (const [mode, unit, unpaired] of [
           transport,
         );
       }
+      await Promise.all(Object.entries(clients).map(tryTransport));
     });
   }
 }
