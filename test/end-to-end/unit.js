@@ -12,8 +12,10 @@ export const AS_ROOT = needsRoot('to mount a stand-in for /sys/class/gpio');
  * `start(args)` starts a gateway on it.
  */
 export async function startUnit(t, gpioOptions) {
-  const [feather, gpio] = await Promise.all([startFeather(), startGpio(gpioOptions)]);
-  t.teardown(() => Promise.all([feather.stop(), gpio.stop()]));
+  const starting = [startFeather(), startGpio(gpioOptions)];
+  // If one fails to start, the other would keep the test file from ending.
+  t.teardown(async () => Promise.all((await Promise.allSettled(starting)).map(({ value }) => value?.stop())));
+  const [feather, gpio] = await Promise.all(starting);
   return {
     feather,
     gpio,
