@@ -1,6 +1,6 @@
 import { Gate, RateLimit } from '#gateway/api/access/gate.js';
 import { visitorOf } from '#gateway/api/access/visitor.js';
-import { authorizeChange } from '#gateway/core/access/rules.js';
+import { authorizeChange, authorizeRiding } from '#gateway/core/access/rules.js';
 import { holding, WASD } from '#gateway/protocol/configuration.js';
 import { codeOf } from '#gateway/protocol/keys.js';
 import { keys } from '../support/clients.js';
@@ -37,6 +37,13 @@ t.test("a guest may leave the owner's keys where they are, and nothing more", as
   t.notOk(guestMay(keys('x', ['meta'], ['meta']), owners));
 });
 
+t.test("only the trusted may ride in the rider's place while that would press the owner's keys", async (t) => {
+  const owners = keys('x', ['w'], ['meta']);
+  t.throws(() => authorizeRiding('guest', owners), { code: 'forbidden', message: /"meta" at configuration.reverse/ });
+  t.doesNotThrow(() => authorizeRiding('trusted', owners));
+  t.doesNotThrow(() => authorizeRiding('guest', WASD));
+});
+
 t.test('Host', async (t) => {
   const gate = new Gate({ mode: 'guarded', trustedHashes: [], guestHashes: [] }, () => ['holoseat.local']);
   for (const host of ['10.0.0.2:80', '[::1]:8080', 'LocalHost', 'Holoseat.local.:8080'])
@@ -65,4 +72,14 @@ t.test('the rate limit refills, and is kept for each caller', async (t) => {
   const limit = new RateLimit({ burst: 3, perSecond: 10 });
   const tries = (caller, ms) => [1, 2, 3, 4].filter(() => limit.allows(caller, ms)).length;
   t.strictSame([tries('a', 0), tries('b', 0), tries('a', 100), tries('a', 10_000)], [3, 3, 1, 3]);
+});
+
+t.test('among thousands of callers, the rate limit forgets the quiet and keeps the busy', async (t) => {
+  const limit = new RateLimit({ burst: 20, perSecond: 1 });
+  while (limit.allows('quiet', 0));
+  for (let caller = 0; caller < 2000; caller++) {
+    if (caller % 100 === 0) limit.allows('busy', 0);
+    limit.allows(String(caller), 0);
+  }
+  t.strictSame([limit.allows('quiet', 0), limit.allows('busy', 0)], [true, false]);
 });

@@ -1,6 +1,11 @@
+import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { closeSync, constants, createReadStream, openSync } from 'node:fs';
 import { setImmediate as turn } from 'node:timers/promises';
 import { KeepOpen } from '#gateway/platform/serial/keep-open.js';
 import { serialPort } from '#gateway/platform/serial/port.js';
+import { transferOf } from '#gateway/platform/serial/transfer.js';
+import { tempFolder } from '../../support/folder.js';
 import { openPty } from '../../support/pty.js';
 import { seeded } from '../../support/random.js';
 import t from '../../support/tap.js';
@@ -73,4 +78,23 @@ t.test('a handle that opens after the stop, or is lost while opening, is closed'
   await until(() => reasons.length > 0);
   await lost.stop();
   t.strictSame([handles, reasons], [0, ['early']]);
+});
+
+t.test('bytes that a full port cannot take yet follow in order', async (t) => {
+  const path = `${tempFolder()}/fifo`;
+  execFileSync('mkfifo', [path]);
+  const fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
+  // A pipe holds 64 KiB.
+  const bytes = randomBytes(200_000);
+  const written = transferOf({ fd, poller: {} }).write(bytes);
+  const arrived = createReadStream(path).toArray();
+  await written;
+  closeSync(fd);
+  t.ok(Buffer.concat(await arrived).equals(bytes));
+});
+
+t.test("without a descriptor, as on Windows, one read's bytes outlast the next", async (t) => {
+  const waiting = ['first', '2nd'];
+  const transfer = transferOf({ read: async (buffer) => ({ bytesRead: buffer.write(waiting.shift()) }) });
+  t.strictSame([await transfer.read(), await transfer.read()].map(String), ['first', '2nd']);
 });
