@@ -153,7 +153,7 @@ export class Controller {
     const { settings } = this.parts;
     if (!settings.withholding.active || pedals.configuration !== settings.current.configuration) return;
     const sinceSignalMs = performance.now() - this.lastSignalMs;
-    const rider = { motion: pedals.motion, sinceSignalMs, steering: this.withExtraInputs(NEUTRAL) };
+    const rider = { motion: pedals.motion, sinceSignalMs, extraInputs: this.withExtraInputs(NEUTRAL) };
     settings.withholding.watch(rider, pedals.configuration);
   }
 
@@ -170,7 +170,7 @@ export class Controller {
     this.watchRider();
     // Disabled pedals hold nothing but the taps that end what they began.
     const pedalled = heldState(this.held);
-    const state = !enabled || settings.withholding.steering ? pedalled : this.withExtraInputs(pedalled);
+    const state = !enabled || settings.withholding.extraInputs ? pedalled : this.withExtraInputs(pedalled);
     const steady: Led = enabled ? 'on' : 'off';
     output.set(state, this.blinking ? 'blink' : steady, source.releaseDueMs);
 

@@ -14,11 +14,11 @@ const usagesIn = ({ modifiers, keys }: HidState): number[] => [
   ...keys,
 ];
 
-/** What the rider is doing. `steering` is what the pad and the lean would send by themselves. */
+/** What the rider is doing. `extraInputs` is what the pad and the lean would send by themselves. */
 interface Rider {
   motion: Motion;
   sinceSignalMs: number;
-  steering: HidState;
+  extraInputs: HidState;
 }
 
 /**
@@ -27,26 +27,26 @@ interface Rider {
  */
 export class Withholding {
   pedals = false;
-  steering = false;
+  extraInputs = false;
   /** Only the responses that tap a restricted action on entering or leaving. `pedals` covers those too. */
   toggles = false;
   /** A guest's sensor settings can make turning pedals read as resting. */
   trustsSensor = true;
 
   get active(): boolean {
-    return this.pedals || this.steering || this.toggles;
+    return this.pedals || this.extraInputs || this.toggles;
   }
 
   set(active: boolean): void {
-    this.pedals = this.steering = this.toggles = active;
+    this.pedals = this.extraInputs = this.toggles = active;
   }
 
-  watch({ motion, sinceSignalMs, steering }: Rider, configuration: Configuration): void {
+  watch({ motion, sinceSignalMs, extraInputs }: Rider, configuration: Configuration): void {
     const side = motion.direction < 0 ? 'reverse' : 'forward';
     const resting = !motion.direction && (this.trustsSensor || sinceSignalMs >= SURE_REST_MS);
     const onHarmlessSide = motion.direction !== 0 && !restrictedIn(configuration).some((use) => sideOf(use) === side);
     if (resting || onHarmlessSide) this.pedals = this.toggles = false;
-    if (!steering.mouseButtons && usagesIn(steering).every(isHarmlessKey)) this.steering = false;
+    if (!extraInputs.mouseButtons && usagesIn(extraInputs).every(isHarmlessKey)) this.extraInputs = false;
   }
 
   /** A toggle is withheld whole, by not entering it, so that it stays in step. */
