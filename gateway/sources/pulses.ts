@@ -1,5 +1,5 @@
 import { CadenceEngine } from '../core/cadence/engine.js';
-import type { Sample, SensorKind } from '../core/cadence/sensor.js';
+import type { Sample, SensorFault, SensorKind } from '../core/cadence/sensor.js';
 import type { Motion, Source, SourceListener } from '../core/source.js';
 import type { Readings, SensorSettings, SensorStatus } from '../protocol/commands/sensor.js';
 import { SampleBuffer, TraceRecorder } from './trace/trace.js';
@@ -29,6 +29,10 @@ export interface Sensor {
 /** Nearly two minutes at 60 rpm on the standard ring. */
 const SAMPLES_KEPT = 4096;
 
+const FAULT_WORDS: Readonly<Record<SensorFault, string>> = {
+  hum: 'it carries mains hum, so no key is pressed; check its pull-up, the ground wire and the plug',
+};
+
 /** The source for a sensor that has pins: it runs their levels through the cadence engine, and keeps a trace of them. */
 export class PulseSource implements Source {
   private engine: CadenceEngine;
@@ -36,6 +40,7 @@ export class PulseSource implements Source {
   private sampleCount = 0;
   private listener: SourceListener | undefined;
   private lastSample: Sample | undefined;
+  private toldFault: SensorFault | undefined;
   private isStopped = false;
 
   constructor(
@@ -65,6 +70,7 @@ export class PulseSource implements Source {
     // A deadline must not pass ahead of an edge that came before it.
     this.sensor.flush?.();
     this.engine.advance(nowMs);
+    this.tellFault();
   }
 
   start(listener: SourceListener): Promise<void> {
@@ -83,13 +89,17 @@ export class PulseSource implements Source {
         }
         this.engine.advance(nowMs);
         listener.onSignal(nowMs);
+        this.tellFault();
       },
       onStatus: () => listener.onStatus(),
     });
   }
 
   status(): SensorStatus {
-    return { ...this.sensor.status(), kind: this.sensor.kind, counters: this.engine.counters };
+    const { fault, counters } = this.engine;
+    const status = { ...this.sensor.status(), kind: this.sensor.kind, counters };
+    if (!fault || status.state !== 'ok') return status;
+    return { ...status, state: 'failed', problem: `speed pin ${this.current.speedPin}: ${FAULT_WORDS[fault]}` };
   }
 
   stop(): void {
@@ -106,7 +116,7 @@ export class PulseSource implements Source {
     const remeasures = this.wouldRemeasure(settings);
     this.current = settings;
     if (!remeasures) return;
-    this.engine = this.freshEngine();
+    this.engine = this.freshEngine({ midRide: this.motion.direction !== 0 });
     if (this.lastSample) this.take({ ...this.lastSample, ms: performance.now() });
   }
 
@@ -142,9 +152,15 @@ export class PulseSource implements Source {
     return { total, readings: after < total ? [...this.samples].slice(after - total) : [] };
   }
 
-  private freshEngine(): CadenceEngine {
+  private freshEngine({ midRide = false } = {}): CadenceEngine {
     const { pulsesPerTurn, invertDirection } = this.current;
-    return new CadenceEngine({ kind: this.sensor.kind, pulsesPerTurn, invertDirection });
+    return new CadenceEngine({ kind: this.sensor.kind, pulsesPerTurn, invertDirection }, { midRide });
+  }
+
+  private tellFault(): void {
+    if (this.engine.fault === this.toldFault) return;
+    this.toldFault = this.engine.fault;
+    this.listener?.onStatus();
   }
 
   private record(sample: Sample): void {
@@ -156,5 +172,6 @@ export class PulseSource implements Source {
   private take(sample: Sample): void {
     this.engine.sample(sample);
     this.listener?.onSignal(sample.ms);
+    this.tellFault();
   }
 }

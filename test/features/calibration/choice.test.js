@@ -66,7 +66,7 @@ t.test('a pin that the board needs is known by any of its names', async (t) => {
     ['pinctrl-bcm2711:14', pi, /UART/],
     ['527', pi, /UART/],
   ])
-    t.match(whyReserved(pin, board) ?? '', reason, pin);
+    t.fits([whyReserved(pin, board)], [reason], pin);
   const free = [
     ...['PG13', 'PE0', 'PE11', 'PB2', 'PB9', 'PD4', '205'].map((pin) => [pin, CHIP_PRO]),
     ['PC4', { ...CHIP_PRO, compatible: 'xunlong,orangepi-zero\0' }],
