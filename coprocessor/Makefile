@@ -61,6 +61,9 @@ build/flags: always
 	mkdir -p build/core
 	echo $(SETTINGS) | cmp -s - $@ || echo $(SETTINGS) >$@
 
+# A dependency file may name a header that has gone since.
+src/%.h: ;
+
 clean:
 	rm -rf build
 
