@@ -1,7 +1,6 @@
 // The list of sources and outputs. Only here is it decided which parts are real and which are simulated.
 import type { Bus } from '../controller/bus.js';
 import type { LiveSettings } from '../controller/settings.js';
-import type { Role } from '../core/access/rules.js';
 import type { HidOutput } from '../core/output.js';
 import type { Simulator } from '../features/simulator/simulator.js';
 import type { SteeringHardware } from '../features/steering/feature.js';
@@ -45,16 +44,14 @@ export async function simulatedHardware(
   const { Simulator } = await import('../features/simulator/simulator.js');
   const { VirtualSteering } = await import('../features/steering/virtual/steering.js');
   const reachesRealPc = options.feather !== undefined && options.feather !== 'none';
-  const authorizeRiding = (role: Role): void => {
-    if (reachesRealPc) settings.authorizeRiding(role);
-  };
-  const simulator = new Simulator(options.sensor.initial.pulsesPerTurn, bus, authorizeRiding);
+  const keyRule = reachesRealPc ? settings : undefined;
+  const simulator = new Simulator(options.sensor.initial.pulsesPerTurn, bus, keyRule);
   return {
     sensor: simulator.rider,
     output: options.feather ? featherAt(options.feather) : new Link(simulator.feather.open),
     simulator,
     virtualSteering: new VirtualSteering((role) => {
-      authorizeRiding(role);
+      keyRule?.authorizeRiding(role);
       settings.authorizeInputs(role, { cameraOn: true });
     }),
   };

@@ -23,7 +23,9 @@ export function admit(offered: Release, current: Release, { rejected, left }: St
     );
 
   const mark = rejected.find(({ id }) => id === offered.id);
-  if (mark && !may.retry && (may.unattended || mark.verdict === 'failed'))
+  // A person may overrule any verdict but a failed trial, and the feed none.
+  const markStands = may.unattended || mark?.verdict === 'failed';
+  if (mark && markStands && !may.retry)
     throw new HoloseatError(
       'conflict',
       mark.verdict === 'cancelled'

@@ -88,7 +88,7 @@ export async function switchBack(
 }
 
 /** Starts `current` from its repaired files. They passed their trial when they were first installed. */
-export async function switchToMended(layout: Layout, watch: GatewayWatch, state: State): Promise<UpdateOutcome> {
+export async function switchToRepaired(layout: Layout, watch: GatewayWatch, state: State): Promise<UpdateOutcome> {
   const id = state.current;
   await watch.untilRest(() => isCancelled(layout));
   if (isCancelled(layout)) return endCancelled(layout, state, id);

@@ -13,7 +13,7 @@ import { readSettings } from './settings.js';
 import { FACTORY, readState, settled, writeState, type State } from './state.js';
 import { describe, readRunning } from './status.js';
 import { addRelease, isPresent, nameFullDisk, prune } from './store.js';
-import { switchBack, switchOnTrial, switchToMended } from './switch.js';
+import { switchBack, switchOnTrial, switchToRepaired } from './switch.js';
 import { GatewayWatch } from './watch.js';
 
 /** Told once nothing more can be refused. What follows may take as long as a ride. */
@@ -85,7 +85,7 @@ export function install(
     }
     await writeState(layout, { ...state, phase: 'waiting', last: undefined });
     accepted(bundle.release);
-    if (isCurrent) return switchToMended(layout, watch, { ...state, last: undefined });
+    if (isCurrent) return switchToRepaired(layout, watch, { ...state, last: undefined });
     return switchOnTrial(layout, watch, { ...state, current, last: undefined }, id);
   });
 }

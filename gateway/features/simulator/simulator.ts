@@ -1,6 +1,6 @@
 import type { Bus } from '../../controller/bus.js';
 import type { Handlers } from '../../controller/dispatcher.js';
-import type { Role } from '../../core/access/rules.js';
+import type { LiveSettings } from '../../controller/settings.js';
 import { VirtualFeather } from '../../outputs/feather/virtual.js';
 import type { simulatorCommands, SimulatorState } from '../../protocol/commands/simulator.js';
 import { codeOf, FIRST_MODIFIER } from '../../protocol/keys.js';
@@ -14,7 +14,9 @@ export class Simulator {
   readonly handlers: Handlers<keyof typeof simulatorCommands> = {
     get_simulator: () => this.state,
     set_simulator: ({ cadence, auto, plugged }, { role }) => {
-      if (cadence || auto) this.authorizeRiding(role);
+      if (cadence || auto) this.keyRule?.authorizeRiding(role);
+      if (cadence === 0) this.keyRule?.authorizeStopping(role, 'cadence');
+      if (auto === false) this.keyRule?.authorizeStopping(role, 'auto');
       if (cadence !== undefined) this.rider.pedalAt(cadence);
       else if (auto) this.rider.rideAlone();
       else if (auto === false && this.rider.auto) this.rider.pedalAt(0);
@@ -30,8 +32,8 @@ export class Simulator {
   constructor(
     pulsesPerTurn: number,
     private readonly bus: Bus,
-    /** Throws if the caller may not move in the rider's place. */
-    private readonly authorizeRiding: (role: Role) => void,
+    /** Given where keys reach a real PC: it judges who may move, or stop, in the rider's place. */
+    private readonly keyRule?: Pick<LiveSettings, 'authorizeRiding' | 'authorizeStopping'>,
   ) {
     this.rider = new VirtualRider(pulsesPerTurn, () => this.publish());
   }

@@ -8,12 +8,12 @@ import { withSource } from '#gateway/appliance/updater/source.js';
 import t from '../../support/tap.js';
 import { until } from '../../support/until.js';
 
-const STALL_S = 0.3;
+const STALL_S = 1;
 let open = 0;
 
-/** Writes 60 pieces over four times the limit. */
+/** Writes 60 pieces over three times the limit. */
 async function trickle(stream, piece) {
-  for (let count = 0; count < 60 && !stream.destroyed; count++) await sleep(20, stream.write(piece));
+  for (let count = 0; count < 60 && !stream.destroyed; count++) await sleep(50, stream.write(piece));
   stream.end();
 }
 const ROUTES = {

@@ -76,6 +76,7 @@ export default [
   ],
   [
     /^npm test -- FILE$/,
-    async (t, it) => t.match(await it.run({ FILE: 'test/sources/gpio/pins.test.js' }), /tests 1\n[^]*fail 0\n/, 'runs one'),
+    async (t, it) =>
+      t.match(await it.run({ FILE: 'test/sources/gpio/pins.test.js' }), /tests 1\n[^]*fail 0\n/, 'runs one'),
   ],
 ];
