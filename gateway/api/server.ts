@@ -73,12 +73,14 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   controller.tell({ kind: 'listening', port: bound.port });
 
   if (!isLoopback(bound.address)) {
+    // Every answer carries the id, also where mDNS never gets to name the unit.
+    controller.tell({ kind: 'identity', identity });
     const { Advertiser } = await import('./mdns/advertiser.js');
     advertiser = new Advertiser({
       bound,
       access: gate.policy.mode,
       identity,
-      onNamed: (named) => controller.tell({ kind: 'named', identity: (identity = named) }),
+      onNamed: (named) => controller.tell({ kind: 'identity', identity: (identity = named) }),
     });
     advertiser.start();
   }

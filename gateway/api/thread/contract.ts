@@ -34,4 +34,5 @@ export type ToController =
   | { kind: 'abort'; id: number }
   | { kind: 'closed'; connectionId: string }
   | { kind: 'listening'; port: number }
-  | { kind: 'named'; identity: Identity };
+  /** Clients may learn this from here on, so it must outlast a restart. */
+  | { kind: 'identity'; identity: Identity };

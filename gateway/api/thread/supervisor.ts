@@ -12,7 +12,7 @@ import type { AccessSettings } from '../access/settings.js';
 import type { Identity, NetworkSetup, ToController, ToNetwork } from './contract.js';
 import { Requests } from './requests.js';
 
-/** Empty until the unit has first been advertised. */
+/** Empty until the unit has first listened beyond loopback. */
 export const IDENTITY: StoreKind<Identity | null> = {
   name: 'identity',
   schema: z.nullable(z.object({ id: z.string().check(z.regex(/^[\w-]{1,64}$/)), number: wholeNumber(1, 9999) })),
@@ -95,7 +95,7 @@ export class NetworkSupervisor {
       if (message.kind === 'run') requests.take(message);
       else if (message.kind === 'abort') requests.abort(message.id);
       else if (message.kind === 'closed') requests.close(message.connectionId);
-      else if (message.kind === 'named') this.keep(message.identity);
+      else if (message.kind === 'identity') this.keep(message.identity);
       else {
         this.backoff.reset();
         onListening((this.port = message.port));

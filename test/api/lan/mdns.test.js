@@ -58,7 +58,9 @@ t.test('a gateway on loopback sends no multicast', async (t) => {
   const quiet = await startGateway(t, ['--simulate'], { prefix: (await addHost(t, '10.77.0.9')).prefix });
 
   units = await Promise.all(hosts.slice(0, 2).map((host) => serve(host)));
-  await until(() => units.every(({ dataDir }) => existsSync(`${dataDir}/identity.json`)), 'both units to take a name');
+  const numberIn = (file) => existsSync(file) && JSON.parse(readFileSync(file)).data.number;
+  const numbers = () => units.map(({ dataDir }) => numberIn(`${dataDir}/identity.json`));
+  await until(() => numbers().sort().join() === '1,2', 'both units to take a name');
   t.strictSame([...senders].sort(), ['10.77.0.2', '10.77.0.3'], quiet.url);
 });
 
