@@ -11,11 +11,13 @@ import { addPage } from './http/page.js';
 import { addRest } from './http/rest.js';
 import { addUpdateUpload } from './http/update.js';
 import type { Advertiser } from './mdns/advertiser.js';
+import type { Offer } from './mdns/offers.js';
 import { Clients } from './sockets/clients.js';
 import { attachSocketIo } from './sockets/socket-io.js';
 import { addWebSocket } from './sockets/websocket.js';
 import type { NetworkSetup } from './thread/contract.js';
 import type { RemoteController } from './thread/remote.js';
+import { ServiceHost, type ServiceTable } from './thread/services.js';
 
 const LISTEN_CAUSES: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is in use; stop the other program or choose another --port',
@@ -34,17 +36,26 @@ async function listen(app: FastifyInstance, { host, port }: NetworkSetup): Promi
   }
 }
 
-/** Runs every network transport until the controller says stop. */
-export async function runNetwork(setup: NetworkSetup, controller: RemoteController): Promise<void> {
+/** Runs every network transport, and the services that features ask for, until the controller says stop. */
+export async function runNetwork(
+  setup: NetworkSetup,
+  controller: RemoteController,
+  table: ServiceTable,
+): Promise<void> {
   const machine = hostname();
   const fixedNames = [machine, `${machine}.local`, setup.host, ...setup.hostNames].map((name) => name.toLowerCase());
   let { identity } = setup;
   const gate = new Gate(setup.policy, () => [hostNameFor(identity.number), ...fixedNames]);
   const clients = new Clients(gate, controller);
   let advertiser: Advertiser | undefined;
+  let services: ServiceHost | undefined = undefined;
   const stopped = new Promise<void>((resolve) => {
     controller.listen((notice) => {
-      if (notice.kind === 'event') return clients.broadcast(notice.event);
+      if (notice.kind === 'event') {
+        services?.hear(notice.event);
+        return clients.broadcast(notice.event);
+      }
+      if (notice.kind === 'service') return void services?.take(notice);
       if (notice.kind === 'stop') return resolve();
       if (notice.kind === 'watch') return clients.watch(notice.connectionId);
       gate.policy = notice.policy;
@@ -70,6 +81,18 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
   const closeSocketIo = attachSocketIo(app.server, gate, clients);
   connections.watch(app.server);
   const bound = await listen(app, setup);
+  const offers = new Map<string, Offer>();
+  services = new ServiceHost({
+    table,
+    address: bound.address,
+    unitId: identity.id,
+    offer(name, offer) {
+      if (offer) offers.set(name, offer);
+      else offers.delete(name);
+      advertiser?.review();
+    },
+    tell: (report) => controller.tell(report),
+  });
   controller.tell({ kind: 'listening', port: bound.port });
 
   if (!isLoopback(bound.address)) {
@@ -80,6 +103,7 @@ export async function runNetwork(setup: NetworkSetup, controller: RemoteControll
       bound,
       access: gate.policy.mode,
       identity,
+      offers,
       onNamed: (named) => controller.tell({ kind: 'identity', identity: (identity = named) }),
     });
     advertiser.start();

@@ -8,6 +8,7 @@ import { profiles } from '../features/profiles/feature.js';
 import { ride } from '../features/ride/feature.js';
 import { simulator } from '../features/simulator/feature.js';
 import { steering } from '../features/steering/feature.js';
+import { trainer } from '../features/trainer/feature.js';
 import { unit } from '../features/unit/feature.js';
 import { update } from '../features/update/feature.js';
 import { usb } from '../features/usb/feature.js';
@@ -23,6 +24,7 @@ const FEATURES = [
   unit,
   usb,
   steering,
+  trainer,
   simulator,
   update,
   wifi,

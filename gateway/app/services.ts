@@ -1,6 +1,7 @@
 // Wires what pedalling does not wait for: the features, and the transports that carry their commands.
 import { AccessSettings } from '../api/access/settings.js';
 import { serveHsp } from '../api/hsp/port.js';
+import { NetworkServices } from '../api/thread/services.js';
 import { IDENTITY, NetworkSupervisor } from '../api/thread/supervisor.js';
 import { Dispatcher } from '../controller/dispatcher.js';
 import type { FeatureContext } from '../controller/feature.js';
@@ -27,6 +28,7 @@ export interface Services {
 export async function startServices(parts: Parts): Promise<Services> {
   const { options, bus, storage, pulses, output, log } = parts;
   const access = new AccessSettings(storage, accessOptionsOf(options));
+  const networkServices = new NetworkServices(bus);
   const health = (): HealthReport =>
     healthOf(
       {
@@ -42,13 +44,15 @@ export async function startServices(parts: Parts): Promise<Services> {
   const features = await startFeatures({
     ...parts,
     access,
+    networkServices,
     steeringHardware: parts.virtualSteering ?? { defaults: STEERING_DEFAULTS, cameraPort: serialPort },
     run: (name, data, caller) => dispatcher.run(name, data, caller),
     health,
   });
   const dispatcher: Dispatcher = new Dispatcher(features.handlers, options.debug ? bus : undefined);
   const program = new URL('./network-thread.js', import.meta.url);
-  const network = new NetworkSupervisor({ ...parts, program, dispatcher, access, identity: storage.open(IDENTITY) });
+  const identity = storage.open(IDENTITY);
+  const network = new NetworkSupervisor({ ...parts, program, dispatcher, access, networkServices, identity });
   const stopHsp = options.hspPort ? serveHsp(options.hspPort, { dispatcher, bus, log }) : undefined;
 
   return {

@@ -2,6 +2,7 @@
 import { startFeatures } from '#gateway/app/features.js';
 import { simulatedHardware } from '#gateway/app/hardware.js';
 import { AccessSettings } from '#gateway/api/access/settings.js';
+import { NetworkServices } from '#gateway/api/thread/services.js';
 import { Bus } from '#gateway/controller/bus.js';
 import { Controller } from '#gateway/controller/controller.js';
 import { Dispatcher } from '#gateway/controller/dispatcher.js';
@@ -72,7 +73,8 @@ async function startUnit(time, { reachRealPc = true } = {}) {
   simulator.rider.pedalAt(0);
   const access = new AccessSettings(storage, options);
   const parts = { bus, storage, settings, pulses, controller, output, options, access, simulator };
-  const features = await startFeatures({ ...parts, steeringHardware: virtualSteering });
+  const networkServices = new NetworkServices(bus);
+  const features = await startFeatures({ ...parts, networkServices, steeringHardware: virtualSteering });
   const dispatcher = new Dispatcher(features.handlers);
 
   const caller = (role, connection) => async (name, data) => {

@@ -16,7 +16,7 @@ export const NOT_RUN = [
   [/^(journalctl|lsusb|powertop) /, "is the system's own tool, for a real board or a PC with a Feather"],
   [/^(sudo )?scripts\/build-image\b/, 'takes long; npm run test:image builds the same stages'],
   [/^scripts\/release build .*--arch armhf/, "needs the add-ons that the image's long build cross-compiles"],
-  [/^(sudo )?npm run (bench|coverage|test:(soak|image|host|recipes))\b/, 'takes long'],
+  [/^(sudo )?npm run (bench|coverage|test:(soak|image|host|recipes|trainer))\b/, 'takes long'],
   [/^(SEED=\d+ )?npm test$/, 'takes long, and .ci/run runs it'],
   [/^npm test -- test\/package\//, 'takes long: it builds two releases'],
   [/^(sudo )?npm run test:(docs|install)\b/, 'is this test'],

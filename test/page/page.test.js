@@ -9,13 +9,14 @@ import { realUnit } from './parts/real-unit.js';
 import { ride } from './parts/ride.js';
 import { setup } from './parts/setup.js';
 import { steering } from './parts/steering.js';
+import { trainer } from './parts/trainer.js';
 import { usb } from './parts/usb.js';
 
 const browser = await startBrowser(t);
 
 t.test('on one simulator', async (t) => {
   const gateway = await startSimulator(t, ['--debug']);
-  for (const part of [ride, steering, accessibility]) t.test(part.name, (t) => part(t, browser, gateway));
+  for (const part of [ride, steering, trainer, accessibility]) t.test(part.name, (t) => part(t, browser, gateway));
 });
 
 for (const part of [controls, pedalKeys, setup, usb, realUnit]) t.test(part.name, (t) => part(t, browser));

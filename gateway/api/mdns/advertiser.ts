@@ -9,6 +9,7 @@ import { messageOf } from '../../protocol/errors.js';
 import { DEVICE_NAME, SOFTWARE_VERSION } from '../../protocol/version.js';
 import { SOCKET_IO_PATH } from '../sockets/socket-io.js';
 import type { Identity } from '../thread/contract.js';
+import { PublishedOffer, type NamedUnit, type Offer } from './offers.js';
 import { ipv6ToPublish, shareHostName } from './shared-host-name.js';
 
 const LOOK_EVERY_MS = 3000;
@@ -32,15 +33,19 @@ interface Parts {
   bound: AddressInfo;
   access: AccessMode;
   identity: Identity;
+  /** By the name of their feature. After a change, call `review`. */
+  offers: ReadonlyMap<string, Offer>;
   /** The name has been probed for and is now the unit's. */
   onNamed: (identity: Identity) => void;
 }
 
-/** Advertises the unit over mDNS, and starts afresh whenever its addresses or its access mode change. */
+/** Advertises the unit and its offers over mDNS, and starts afresh whenever its addresses or its access mode change. */
 export class Advertiser {
   private identity: Identity;
   private access: AccessMode;
   private responder: Responder | undefined;
+  private named: NamedUnit | undefined;
+  private readonly published = new Map<string, PublishedOffer>();
   private advertised = '';
   private timer: NodeJS.Timeout | undefined;
   private readonly queue = new Queue();
@@ -68,12 +73,14 @@ export class Advertiser {
     await this.withdraw();
   }
 
-  private review(): void {
+  review(): void {
     this.queue
       .add(async () => {
         const interfaces = interfacesFor(this.parts.bound.address);
         const wanted = JSON.stringify([interfaces, this.identity, this.access]);
-        if (wanted === this.advertised) return;
+        // A probe that is cancelled leaves ciao's responder unable to advertise anything more.
+        const cancelsProbe = this.outdatedOffers().some(([, { isProbing }]) => isProbing);
+        if (wanted === this.advertised && !cancelsProbe) return this.reviewOffers();
         await this.withdraw();
         if (interfaces.length > 0 && this.timer) this.publish(interfaces);
         this.advertised = wanted;
@@ -81,9 +88,26 @@ export class Advertiser {
       .catch((error: unknown) => console.error(`mDNS: ${messageOf(error)}`));
   }
 
+  private outdatedOffers(): [string, PublishedOffer][] {
+    return [...this.published].filter(([label, { offer }]) => offer !== this.parts.offers.get(label));
+  }
+
+  /** Offers wait for the unit's name, which is what makes theirs unique. */
+  private async reviewOffers(): Promise<void> {
+    for (const [label, published] of this.outdatedOffers()) {
+      this.published.delete(label);
+      await Promise.race([published.withdraw().catch(() => {}), sleep(GOODBYE_LIMIT_MS)]);
+    }
+    for (const [label, offer] of this.parts.offers) {
+      if (this.named && !this.published.has(label))
+        this.published.set(label, new PublishedOffer(this.named, label, offer));
+    }
+  }
+
   private async withdraw(): Promise<void> {
     const { responder } = this;
-    this.responder = undefined;
+    this.responder = this.named = undefined;
+    this.published.clear();
     // A goodbye cannot be sent from an address that has gone.
     await Promise.race([responder?.shutdown().catch(() => {}), sleep(GOODBYE_LIMIT_MS)]);
   }
@@ -93,12 +117,14 @@ export class Advertiser {
     const { identity, access } = this;
     const name = identity.number > 1 ? `${DEVICE_NAME} ${identity.number}` : DEVICE_NAME;
     const responder = (this.responder = ciao.getResponder({ interface: interfaces.map(([name]) => name) }));
+    const hostName = hostNameFor(identity.number);
+    const addresses = interfaces.flatMap(([, each]) => each);
     const service: CiaoService = responder.createService({
       name,
-      hostname: hostNameFor(identity.number),
+      hostname: hostName,
       type: SERVICE_TYPE,
       port: bound.port,
-      restrictedAddresses: interfaces.flatMap(([, addresses]) => addresses),
+      restrictedAddresses: addresses,
       txt: {
         txtvers: 1,
         id: identity.id,
@@ -118,7 +144,10 @@ export class Advertiser {
       this.review();
     });
     void service.advertise().then(() => {
-      if (this.responder === responder && this.identity === identity) onNamed(identity);
+      if (this.responder !== responder || this.identity !== identity) return;
+      onNamed(identity);
+      this.named = { responder, name, hostName, addresses };
+      this.review();
     });
   }
 }

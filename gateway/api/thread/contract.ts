@@ -19,7 +19,20 @@ export interface NetworkSetup {
   policy: AccessPolicy;
 }
 
+/** Starts a feature's service or changes its settings; without settings, stops it. */
+export interface ServiceOrder {
+  kind: 'service';
+  name: string;
+  settings: unknown;
+  /** The state that the service has missed. */
+  present: GatewayEvent[];
+}
+
+/** Each order gets one `service-done`. */
+export type ServiceReport = { kind: 'service-status'; name: string; status: unknown } | { kind: 'service-done' };
+
 export type ToNetwork =
+  | ServiceOrder
   | { kind: 'result'; id: number; result: unknown }
   | { kind: 'refusal'; id: number; refusal: Refusal }
   | { kind: 'event'; event: GatewayEvent }
@@ -29,6 +42,7 @@ export type ToNetwork =
   | { kind: 'stop' };
 
 export type ToController =
+  | ServiceReport
   /** The data goes as text: cloning a deeply nested value can fail on arrival, which would leave it unanswered. */
   | { kind: 'run'; id: number; name: CommandName; json: string; role: Role; connectionId?: string }
   | { kind: 'abort'; id: number }

@@ -11,6 +11,7 @@ import { wholeNumber } from '../../protocol/validate.js';
 import type { AccessSettings } from '../access/settings.js';
 import type { Identity, NetworkSetup, ToController, ToNetwork } from './contract.js';
 import { Requests } from './requests.js';
+import type { NetworkServices } from './services.js';
 
 /** Empty until the unit has first listened beyond loopback. */
 export const IDENTITY: StoreKind<Identity | null> = {
@@ -33,6 +34,7 @@ interface Parts {
   bus: Bus;
   options: Pick<NetworkSetup, 'host' | 'port' | 'hostNames'>;
   access: AccessSettings;
+  networkServices: NetworkServices;
   identity: Store<Identity | null>;
   log: (line: string) => void;
 }
@@ -79,7 +81,7 @@ export class NetworkSupervisor {
   }
 
   private spawn(onListening: (port: number) => void, onFailure: (error: Error) => void): void {
-    const { program, options, access, log } = this.parts;
+    const { program, options, access, networkServices, log } = this.parts;
     const identity = (this.identity ??= this.parts.identity.value ?? newIdentity());
     const workerData: NetworkSetup = {
       ...options,
@@ -96,8 +98,10 @@ export class NetworkSupervisor {
       else if (message.kind === 'abort') requests.abort(message.id);
       else if (message.kind === 'closed') requests.close(message.connectionId);
       else if (message.kind === 'identity') this.keep(message.identity);
+      else if (message.kind !== 'listening') networkServices.take(message);
       else {
         this.backoff.reset();
+        networkServices.attach((order) => worker.postMessage(order));
         onListening((this.port = message.port));
       }
     });
@@ -105,6 +109,7 @@ export class NetworkSupervisor {
     worker.on('exit', () => {
       this.worker = undefined;
       requests.abortAll();
+      networkServices.detach();
       if (this.stopping) return;
       if (this.port === undefined) return onFailure(new Error(cause));
       log(`the network thread stopped (${cause}); restarting it`);

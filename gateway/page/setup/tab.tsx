@@ -7,6 +7,7 @@ import { HealthCard } from './health.js';
 import { Monitor } from './monitor.js';
 import { Pair, Pairings } from './pairings.js';
 import { Ring } from './ring.js';
+import { Trainer } from './trainer.js';
 import { Update } from './update.js';
 import { Usb } from './usb.js';
 import { Wifi } from './wifi.js';
@@ -32,6 +33,7 @@ export function SetupTab(): VNode {
           <Calibration sensor={health.sensor} />
           <Ring sensor={health.sensor} />
           <Usb verdict={health.usb} />
+          <Trainer />
         </>
       )}
       {trusted && (

@@ -9,6 +9,7 @@ import { sessionCommands } from './session.js';
 import { simulatorCommands } from './simulator.js';
 import { steeringCommands } from './steering.js';
 import { storedCommands } from './stored.js';
+import { trainerCommands } from './trainer.js';
 import { unitCommands } from './unit.js';
 import { usbCommands } from './usb.js';
 import { wifiCommands } from './wifi.js';
@@ -25,6 +26,7 @@ const table = {
   ...pairingCommands,
   ...updateCommands,
   ...steeringCommands,
+  ...trainerCommands,
   ...wifiCommands,
   ...simulatorCommands,
 };

@@ -30,6 +30,8 @@ const health = z.object({
   usb: verdict,
   /** The pad and the camera, if they are switched on. */
   steering: verdict,
+  /** `port` is there while it listens. */
+  trainer: z.extend(verdict, { port: z.optional(z.int()) }),
   network: z.object({ restarts: z.int() }),
   memory: z.object({ rssBytes: z.int() }),
 });
