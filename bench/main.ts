@@ -1,6 +1,7 @@
 // Prints each measured figure beside its baseline. Name sections as arguments to run only those.
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
+import { measureHistory } from './history.js';
 import { atRest, edgeToUsbMs, launchMs, underLoad } from './live/scenes.js';
 import { measureReplay } from './replay.js';
 import { REED_SECTION } from './rides/reeds.js';
@@ -95,6 +96,18 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
     },
   },
   reeds: REED_SECTION,
+  history: {
+    baseline: 'a unit with no rides, against 3,000 of an hour; for the list, with 30',
+    async rows() {
+      const { none, few, many, exportedMiB, unexportedMiB } = await measureHistory();
+      return [
+        ['start-up, ms', many.startMs, none.startMs, 'baseline + 5%'],
+        ['RSS, MiB', many.rssMiB, none.rssMiB, 'baseline + 5%'],
+        ['first page of the list, ms', many.listMs, few.listMs, 'baseline x 2'],
+        ['RSS after 40 downloads, MiB', exportedMiB, unexportedMiB, 'baseline + 5%'],
+      ];
+    },
+  },
   steering: {
     baseline: 'steering off',
     async rows() {

@@ -28,6 +28,18 @@ function checkDeletion(name: CommandName, input: unknown): void {
   }
 }
 
+function queryOf(fields: Record<string, unknown>): string {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  const query = new URLSearchParams(given.map(([key, value]): [string, string] => [key, String(value)])).toString();
+  return query && `?${query}`;
+}
+
+async function bodyOf(response: Response, produces?: string): Promise<unknown> {
+  if (response.headers.get('Content-Type')?.includes('json')) return response.json();
+  const isBytes = response.ok && produces !== undefined && !produces.startsWith('text/');
+  return isBytes ? new Uint8Array(await response.arrayBuffer()) : response.text();
+}
+
 /**
  * Runs a command over REST. A refusal, or no answer, is thrown as a `HoloseatError`.
  * `locate` gives the unit's URL once the input has proved fit to send.
@@ -59,7 +71,7 @@ export async function request<N extends CommandName>(
   let response: Response;
   let answer: unknown;
   try {
-    response = await fetch(url + path, {
+    response = await fetch(url + path + (route.method === 'GET' ? queryOf(fields) : ''), {
       method: route.method,
       headers: {
         ...(hasBody && { 'Content-Type': 'application/json' }),
@@ -68,7 +80,7 @@ export async function request<N extends CommandName>(
       body,
       signal: AbortSignal.timeout(ANSWER_LIMIT_MS),
     });
-    answer = await (response.headers.get('Content-Type')?.includes('json') ? response.json() : response.text());
+    answer = await bodyOf(response, COMMANDS[name].produces);
   } catch (error) {
     throw noAnswer(url, error);
   }

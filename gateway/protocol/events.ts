@@ -28,7 +28,9 @@ export interface TopicEvents {
   /** The live settings that `configuration` does not carry. */
   settings: { enabled: boolean; stepsize: number; profile: string };
   /** Something that is not pushed has changed, and can be fetched again. */
-  changed: { what: 'defaults' | 'profiles' | 'pairings' | 'access' | 'sensor' | 'usb' | 'trainer' | 'health' };
+  changed: {
+    what: 'defaults' | 'profiles' | 'pairings' | 'access' | 'sensor' | 'usb' | 'trainer' | 'rides' | 'health';
+  };
   simulator: SimulatorState;
   /** Under `--debug`, the controller's traffic. */
   monitor: { direction: 'in' | 'out'; message: Message };

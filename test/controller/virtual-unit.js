@@ -13,6 +13,7 @@ import { Profiles } from '#gateway/features/profiles/profiles.js';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
 import { codeOf } from '#gateway/protocol/keys.js';
 import { PulseSource } from '#gateway/sources/pulses.js';
+import { tempFolder } from '../support/folder.js';
 import { virtualTime } from '../support/virtual-time.js';
 
 export const PULSES_PER_TURN = 12;
@@ -20,6 +21,7 @@ const STEP_MS = 25;
 const RPM_PER_MS = 0.2;
 const SETTLING_MS = 400;
 
+const dataDir = tempFolder();
 const storage = {
   open: ({ initial }) => ({
     value: initial,
@@ -54,7 +56,7 @@ async function startUnit(time, { reachRealPc = true } = {}) {
   const bus = new Bus();
   const settings = new LiveSettings(Profiles.open(storage).startingSettings);
   const initial = { pulsesPerTurn: PULSES_PER_TURN, invertDirection: false };
-  const options = { sensor: { initial }, feather: reachRealPc ? '/dev/feather' : undefined };
+  const options = { dataDir, sensor: { initial }, feather: reachRealPc ? '/dev/feather' : undefined };
   const { sensor, simulator, virtualSteering } = await simulatedHardware(options, bus, settings);
   const pulses = new PulseSource(sensor, initial);
   const received = [[]];

@@ -4,6 +4,7 @@ import t from '../support/tap.js';
 import { startBrowser } from './browser.js';
 import { accessibility } from './parts/accessibility.js';
 import { controls } from './parts/controls.js';
+import { history } from './parts/history.js';
 import { pedalKeys } from './parts/pedal-keys.js';
 import { realUnit } from './parts/real-unit.js';
 import { ride } from './parts/ride.js';
@@ -19,4 +20,4 @@ t.test('on one simulator', async (t) => {
   for (const part of [ride, steering, trainer, accessibility]) t.test(part.name, (t) => part(t, browser, gateway));
 });
 
-for (const part of [controls, pedalKeys, setup, usb, realUnit]) t.test(part.name, (t) => part(t, browser));
+for (const part of [controls, history, pedalKeys, setup, usb, realUnit]) t.test(part.name, (t) => part(t, browser));

@@ -20,19 +20,20 @@ const folder = join(installed, 'dist/page');
 const names = readdirSync(folder).filter((name) => !name.endsWith('.gz'));
 const pathOf = (name) => (name === 'index.html' ? '/' : `/${name}`);
 
-t.test('every file is served as built, compressed or not, and all fit in 100 KiB', async (t) => {
+t.test('every file is served as built, compressed or not, and the page fits in 70 KiB', async (t) => {
   let sentBytes = 0;
   for (const name of names) {
     const built = readFileSync(join(folder, name), 'utf8');
     t.equal(gunzipSync(readFileSync(join(folder, `${name}.gz`))).toString(), built);
     const zipped = await fetch(gateway.url + pathOf(name), { headers: { 'accept-encoding': 'br, gzip;q=0.5' } });
     t.strictSame([zipped.headers.get('content-encoding'), await zipped.text()], ['gzip', built], name);
-    sentBytes += Number(zipped.headers.get('content-length'));
+    // The client for games is no part of the page.
+    if (name !== 'client.js') sentBytes += Number(zipped.headers.get('content-length'));
     for (const headers of [{}, { 'accept-encoding': 'gzip;q=0, identity' }]) {
       t.equal((await get(pathOf(name), headers)).body, built);
     }
   }
-  t.ok(sentBytes > 0 && sentBytes <= 100 * 1024, `${sentBytes} bytes`);
+  t.ok(sentBytes > 0 && sentBytes <= 70 * 1024, `${sentBytes} bytes`);
 });
 
 t.test('the policy allows its own origin alone, and no framing', async (t) => {

@@ -11,10 +11,15 @@ function memberParameterOf(path: string): string | undefined {
   return member && splitRoute(member).parameters.at(-1);
 }
 
+function attachment(fileName: string, parameters: Record<string, string>): string {
+  const filled = fileName.replace(/:(\w+)/g, (_, key: string) => encodeURIComponent(parameters[key] ?? ''));
+  return `attachment; filename="${filled}"`;
+}
+
 /** Gives each command its routes. */
 export function addRest(app: FastifyInstance, controller: RemoteController): void {
   for (const name of Object.keys(COMMANDS).map(commandNamed)) {
-    const { routes, access, produces, consumes } = COMMANDS[name];
+    const { routes, access, produces, fileName, consumes } = COMMANDS[name];
     if (consumes) continue;
     for (const { method, path } of routes.map(splitRoute)) {
       const parameter = method === 'DELETE' ? memberParameterOf(path) : undefined;
@@ -33,7 +38,8 @@ export function addRest(app: FastifyInstance, controller: RemoteController): voi
             ? controller.read(`${role} ${url}`, name, input, role)
             : controller.run(name, input, role, (withdraw) => reply.raw.on('close', withdraw)));
           if (isObject(result) && 'ok' in result && result.ok === false) reply.code(503);
-          if (produces) reply.type(`${produces}; charset=utf-8`);
+          if (produces) reply.type(typeof result === 'string' ? `${produces}; charset=utf-8` : produces);
+          if (fileName) reply.header('Content-Disposition', attachment(fileName, params as Record<string, string>));
           return reply.header('Cache-Control', 'no-store').send(result);
         },
       });

@@ -70,7 +70,8 @@ export class ClientSession {
       this.topics = result.topics;
       return { result, answers: result.events };
     }
-    const result = await this.run(command, data);
+    const output = await this.run(command, data);
+    const result = output instanceof Uint8Array ? Buffer.from(output).toString('base64') : output;
     return { result, answers: SILENT.includes(command) ? [] : [{ event_name: 'reply', data: { command, result } }] };
   }
 }

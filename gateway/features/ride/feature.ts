@@ -1,69 +1,80 @@
-import type { Feature } from '../../controller/feature.js';
-import type { Ride } from '../../protocol/commands/sensor.js';
+import { join } from 'node:path';
+import { failures, type Feature } from '../../controller/feature.js';
+import { verdictOn } from '../../controller/health.js';
+import { Queue } from '../../platform/queue.js';
+import type { rideCommands } from '../../protocol/commands/rides.js';
+import { Archive } from './archive.js';
+import { Calendar } from './calendar.js';
+import { csvOf } from './csv.js';
+import { fitOf } from './fit.js';
+import type { StoredRide } from './format.js';
+import { History, summaryOf } from './history.js';
+import { RideLog } from './live.js';
 
-const HISTORY_S = 300;
-const RIDING_MS = 30_000;
-const NEW_RIDE_MS = 300_000;
+/**
+ * The dot keeps it out of the launcher's `*`, with which every release's launcher copies the data folder before an
+ * update's trial, and empties it on a rollback.
+ */
+const FOLDER = '.rides';
+const PAGE_SIZE = 20;
 
-/** A ride's totals and recent cadence. It needs no timer: each call fills in the time since the last. */
-export class RideLog {
-  private cadenceRpm = 0;
-  private lastMs: number | undefined;
-  private lastMovedMs = -Infinity;
-  private movingMs = 0;
-  private turns = 0;
-  private history: number[] = [];
+type Names = 'get_ride' | 'reset_ride' | keyof typeof rideCommands;
+type Needs = { options: { dataDir: string; simulate: boolean } };
 
-  record(nowMs: number, cadenceRpm: number): void {
-    const lastMs = this.lastMs ?? nowMs;
-    const seconds = Math.floor(nowMs / 1000) - Math.floor(lastMs / 1000);
-    if (seconds > 0) {
-      const filled = Array<number>(Math.min(seconds, HISTORY_S)).fill(this.cadenceRpm);
-      this.history = this.history.concat(filled).slice(-HISTORY_S);
-    }
-    if (this.cadenceRpm) {
-      this.movingMs += nowMs - lastMs;
-      this.turns += (Math.abs(this.cadenceRpm) * (nowMs - lastMs)) / 60_000;
-      this.lastMovedMs = nowMs;
-    } else if (cadenceRpm && nowMs - this.lastMovedMs > NEW_RIDE_MS) {
-      this.movingMs = this.turns = 0;
-    }
-    this.cadenceRpm = cadenceRpm;
-    this.lastMs = nowMs;
-  }
-
-  reset(nowMs: number): void {
-    this.record(nowMs, this.cadenceRpm);
-    this.movingMs = this.turns = 0;
-  }
-
-  summary(nowMs: number): Ride {
-    this.record(nowMs, this.cadenceRpm);
-    return {
-      riding: nowMs - this.lastMovedMs < RIDING_MS,
-      movingMs: Math.round(this.movingMs),
-      turns: Math.round(this.turns),
-      averageRpm: this.movingMs ? Math.round((this.turns * 60_000) / this.movingMs) : 0,
-      history: this.history,
-    };
-  }
-}
-
-export const ride: Feature<'get_ride' | 'reset_ride'> = {
-  start({ controller, bus }) {
+/** The present ride, and those before it. */
+export const ride: Feature<Names, Needs> = {
+  start({ controller, bus, options }) {
     const log = new RideLog();
-    log.record(performance.now(), controller.motion.cadenceRpm);
-    bus.listen(({ event_name, data }) => {
-      if (event_name === 'cadence') log.record(performance.now(), data.cadence);
+    const calendar = new Calendar({ hasTrueClock: options.simulate });
+    const archive = new Archive(join(options.dataDir, FOLDER));
+    const history = new History(archive, calendar, (what) => bus.emit('changed', { what }));
+
+    function record(cadenceRpm: number): void {
+      log.record(performance.now(), cadenceRpm);
+      history.record(cadenceRpm);
+    }
+    record(controller.motion.cadenceRpm);
+    const stopListening = bus.listen(({ event_name, data }) => {
+      if (event_name === 'cadence') record(data.cadence);
     });
+
+    // One at a time, so that many downloads take no more memory than one.
+    const readers = new Queue();
+    const withRide = <T>(id: string, use: (ride: StoredRide) => T | Promise<T>): Promise<T> =>
+      readers.add(async () => use(await history.read(id)));
+
     return {
       handlers: {
         get_ride: () => log.summary(performance.now()),
-        reset_ride() {
+        async reset_ride(_, { role }) {
           log.reset(performance.now());
-          return log.summary(performance.now());
+          const anew = log.summary(performance.now());
+          await (role === 'trusted' ? history.endRide() : history.endRideForGuest());
+          return anew;
         },
+        get_rides: ({ before, limit = PAGE_SIZE }) => history.list(limit, before),
+        get_past_ride: ({ id }) => withRide(id, (ride) => ({ ...summaryOf(id, ride), cadence: ride.rpm })),
+        get_ride_fit: ({ id }) => withRide(id, fitOf),
+        get_ride_csv: ({ id }) => withRide(id, csvOf),
+        async delete_ride({ id }) {
+          await history.delete(id);
+          return { id };
+        },
+        async set_clock({ epochMs }) {
+          calendar.tell(epochMs);
+          await history.dateRides();
+          return { source: (await calendar.trustsSystem()) ? 'system' : 'caller' };
+        },
+      },
+      verdicts() {
+        void history.checkRoom();
+        return { history: verdictOn(history.problem ? [history.problem] : []) };
+      },
+      stop() {
+        stopListening();
+        return history.stop();
       },
     };
   },
+  check: (health) => failures('history', health.history),
 };

@@ -1,6 +1,8 @@
 import type { VNode } from 'preact';
 import { useDraft } from '../controls/draft.js';
 import { ControlsTab } from '../controls/tab.js';
+import { useClockTelling } from '../history/rides.js';
+import { HistoryTab } from '../history/tab.js';
 import { RideTab } from '../ride/tab.js';
 import { SetupTab } from '../setup/tab.js';
 import { SimulatorPanel } from '../simulator/panel.js';
@@ -15,6 +17,7 @@ export function Dashboard(): VNode {
   const tab = useTab();
   const editor = useDraft();
   const health = useQuery('get_health', { changed: 'health' }).data;
+  useClockTelling(health?.simulated === false);
   return (
     <>
       <Header>
@@ -26,6 +29,9 @@ export function Dashboard(): VNode {
           <Notices problems={health?.problems ?? []} />
           <TabPanel showing={tab === 'ride'}>
             <RideTab />
+          </TabPanel>
+          <TabPanel showing={tab === 'history'}>
+            <HistoryTab />
           </TabPanel>
           <TabPanel showing={tab === 'controls'}>{editor && <ControlsTab editor={editor} />}</TabPanel>
           <TabPanel showing={tab === 'steering'}>{editor && <SteeringTab editor={editor} />}</TabPanel>

@@ -2,7 +2,13 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { Showing } from '../state/query.js';
 
-const TITLES = { ride: 'Ride', controls: 'Controls', steering: 'Steering', setup: 'Set-up' } as const;
+const TITLES = {
+  ride: 'Ride',
+  history: 'History',
+  controls: 'Controls',
+  steering: 'Steering',
+  setup: 'Set-up',
+} as const;
 type Tab = keyof typeof TITLES;
 const TABS = Object.keys(TITLES) as Tab[];
 

@@ -16,8 +16,10 @@ export interface Command {
   routes: readonly Route[];
   input: z.ZodMiniType;
   output: z.ZodMiniType;
-  /** The media type of an answer that is text, not JSON. */
+  /** The media type of an answer that is not JSON: a string for `text/…`, else bytes, which messages carry as base64. */
   produces?: string;
+  /** The name under which REST offers the answer for saving, with the route's `:parameters` filled in. */
+  fileName?: string;
   /** The media type of a body that is streamed. The network thread serves such a route itself. */
   consumes?: string;
 }

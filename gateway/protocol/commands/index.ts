@@ -4,6 +4,7 @@ import type { Command } from './command.js';
 import { liveCommands } from './live.js';
 import { pairingCommands } from './pairing.js';
 import { responseCommands } from './responses.js';
+import { rideCommands } from './rides.js';
 import { sensorCommands } from './sensor.js';
 import { sessionCommands } from './session.js';
 import { simulatorCommands } from './simulator.js';
@@ -21,6 +22,7 @@ const table = {
   ...responseCommands,
   ...storedCommands,
   ...sensorCommands,
+  ...rideCommands,
   ...unitCommands,
   ...usbCommands,
   ...pairingCommands,

@@ -122,7 +122,7 @@ export const sensorCommands = {
   },
   get_ride: query('/api/ride', 'This ride so far. Five minutes of rest end it', ride),
   reset_ride: {
-    summary: 'Start a new ride',
+    summary: 'End this ride, which is kept if it has a minute of movement, and start a new one',
     access: 'live',
     routes: ['DELETE /api/ride'],
     input: nothing,

@@ -26,6 +26,8 @@ const health = z.object({
   sensor: sensorStatusSchema,
   link,
   storage: verdict,
+  /** Whether rides are being saved. */
+  history: verdict,
   /** Whether the Feather's firmware can be the kind of joypad that is stored. */
   usb: verdict,
   /** The pad and the camera, if they are switched on. */

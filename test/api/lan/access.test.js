@@ -14,7 +14,15 @@ enterOwnLan();
 
 // Written out here, apart from the table that the gateway enforces. Any command that is not named is for the paired.
 const OPEN = ['pair', 'get_access'];
-const PRIVATE_READS = ['get_pairings', 'get_update', 'get_wifi'];
+const PRIVATE_READS = [
+  'get_pairings',
+  'get_update',
+  'get_wifi',
+  'get_rides',
+  'get_past_ride',
+  'get_ride_fit',
+  'get_ride_csv',
+];
 const GUEST_CHANGES =
   /^((set|delete)_(forward|reverse)(_sprint)?|set_(enabled|stepsize|profile_name|configuration|resistance|sensor|simulator)|activate_profile|reset_ride|simulate_lean|use_configuration|connect|subscribe)$/;
 const guestMay = (name) =>

@@ -2,7 +2,7 @@ import { Selector } from '#gateway/core/actions/selector.js';
 import { chordState } from '#gateway/core/hid/chord.js';
 import { AXIS_MAX, NEUTRAL } from '#gateway/core/hid/state.js';
 import { levelOf } from '#gateway/features/controls/feature.js';
-import { RideLog } from '#gateway/features/ride/feature.js';
+import { RideLog } from '#gateway/features/ride/live.js';
 import { WASD } from '#gateway/protocol/configuration.js';
 import t from '../../support/tap.js';
 

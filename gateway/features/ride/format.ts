@@ -1,0 +1,94 @@
+// A ride's file: lines of JSON, each behind its CRC-32. A later line's fields replace an earlier one's.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { crc32 } from 'node:zlib';
+import * as z from 'zod/mini';
+import { isObject, wholeNumber } from '../../protocol/validate.js';
+
+export const FORMAT = 1;
+/** Only keeps a file that was edited from asking for any amount of memory. */
+const MOST_SECONDS = 7 * 86_400;
+
+// Unknown fields are passed over, so further kinds of sample can stand beside `rpm` without a new format.
+const factsSchema = z.object({
+  format: z.literal(FORMAT),
+  /** The boot in which it was ridden, and how long after that it began: enough to date it later. */
+  boot: z.string(),
+  uptimeMs: z.int(),
+  startedAtMs: z.nullable(wholeNumber(0, 8.64e15)),
+  movingMs: z.int(),
+  turns: z.int(),
+});
+export type Facts = z.output<typeof factsSchema>;
+
+const samplesSchema = z.object({ fromS: wholeNumber(0, MOST_SECONDS), rpm: z.array(z.int()) });
+
+export interface StoredRide extends Facts {
+  /** Null for a second whose line is damaged. */
+  rpm: (number | null)[];
+}
+
+const checksumOf = (json: string): string => crc32(json).toString(16).padStart(8, '0');
+
+/** The line break comes first, so that a line which a power cut has torn cannot spoil the next. */
+export function lineOf(fields: object): string {
+  const json = JSON.stringify(fields);
+  return `\n${checksumOf(json)} ${json}`;
+}
+
+function fieldsIn(line: string): Record<string, unknown> {
+  const json = line.slice(9).trimEnd();
+  if (!json || line.slice(0, 8) !== checksumOf(json)) return {};
+  try {
+    const fields: unknown = JSON.parse(json);
+    return isObject(fields) ? fields : {};
+  } catch {
+    return {};
+  }
+}
+
+/** A finished ride's last line repeats its facts, so a list needs only the end of each file. */
+export const factsAtEndOf = (text: string): Facts | undefined =>
+  factsSchema.safeParse(fieldsIn(text.slice(text.lastIndexOf('\n') + 1))).data;
+
+/** Reads a line in each turn of the loop, since the pedals share the thread. */
+export async function decode(text: string): Promise<StoredRide | 'newer' | 'damaged'> {
+  const fields = {};
+  const rpm: StoredRide['rpm'] = [];
+  for (const line of text.split('\n')) {
+    const found = fieldsIn(line);
+    if (typeof found.format === 'number' && found.format > FORMAT) return 'newer';
+    Object.assign(fields, found);
+    const samples = 'rpm' in found ? samplesSchema.safeParse(found).data : undefined;
+    if (samples) {
+      while (rpm.length < samples.fromS) rpm.push(null);
+      samples.rpm.forEach((value, index) => (rpm[samples.fromS + index] = value));
+    }
+    await nextTurn();
+  }
+  const facts = factsSchema.safeParse(fields).data;
+  return facts ? { ...facts, rpm } : 'damaged';
+}
+
+export const factsOf = ({ format, boot, uptimeMs, startedAtMs, movingMs, turns }: Facts): Facts => ({
+  format,
+  boot,
+  uptimeMs,
+  startedAtMs,
+  movingMs,
+  turns,
+});
+
+const SAMPLES_PER_TURN = 60;
+
+/** Makes a file's bytes from a minute of samples in each turn of the loop, since the pedals share the thread. */
+export async function encodeSamples(
+  { rpm }: StoredRide,
+  encode: (samples: StoredRide['rpm'], fromS: number) => Buffer,
+): Promise<Buffer[]> {
+  const parts: Buffer[] = [];
+  for (let fromS = 0; fromS < rpm.length; fromS += SAMPLES_PER_TURN) {
+    parts.push(encode(rpm.slice(fromS, fromS + SAMPLES_PER_TURN), fromS));
+    await nextTurn();
+  }
+  return parts;
+}
