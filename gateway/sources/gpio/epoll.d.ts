@@ -1,6 +1,6 @@
 // The part of the package that is used. It has no types of its own.
 declare module 'epoll' {
-  class Epoll {
+  export class Epoll {
     static readonly EPOLLIN: number;
     constructor(onReady: () => void);
     add(fd: number, events: number): this;
