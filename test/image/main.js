@@ -2,6 +2,7 @@
 import t from '../support/tap.js';
 import { startMachine } from './machine.js';
 import { boot, noFailedUnit } from './scenes/boot.js';
+import { drivers } from './scenes/drivers.js';
 import { gadget } from './scenes/gadget.js';
 import { joypad } from './scenes/joypad.js';
 import { nand } from './scenes/nand.js';
@@ -11,7 +12,7 @@ import { uboot } from './scenes/u-boot.js';
 import { wifi } from './scenes/wifi.js';
 
 const BEFORE_LINUX = [uboot, nand];
-const IN_LINUX = [pedals, joypad, gadget, wifi, watchdog, updates];
+const IN_LINUX = [pedals, drivers, joypad, gadget, wifi, watchdog, updates];
 
 const named = process.argv.slice(2);
 const names = [...BEFORE_LINUX, ...IN_LINUX].map(({ name }) => name);

@@ -19,7 +19,7 @@ const CRASHING_GATEWAY = `
 `;
 
 /** Signals the gateway, and waits until its successor is healthy. Neither signal lets it give its pins back. */
-async function replaceGateway(machine, signal) {
+export async function replaceGateway(machine, signal) {
   const pid = await gatewayPid(machine);
   await machine.run(`kill -${signal} ${pid}`);
   await eventually('a new gateway', async () => !['0', pid].includes(await gatewayPid(machine)));
