@@ -85,11 +85,11 @@ const rssAfter =
   (paths: string[]) =>
   async (unit: Unit): Promise<number> => {
     for (let round = 0; round < DOWNLOADS; round++) for (const path of paths) await unit.get(path);
-    await sleep(20_000);
+    await sleep(40_000);
     return unit.rssMiB();
   };
 
-/** Medians for units with no, 30 and 3,000 one-hour rides, which take turns at starting. */
+/** Figures for units with no, 30 and 3,000 one-hour rides, which take turns at starting. */
 export async function measureHistory(): Promise<
   Record<'none' | 'few' | 'many', HistoryFigures> & { exportedMiB: number; unexportedMiB: number }
 > {
@@ -99,8 +99,9 @@ export async function measureHistory(): Promise<
     storeHours(dataDir, count);
     return { dataDir, runs: [] };
   };
-  const mediansOf = ({ runs }: { runs: HistoryFigures[] }): HistoryFigures => ({
-    startMs: median(runs.map(({ startMs }) => startMs)),
+  const figuresOf = ({ runs }: { runs: HistoryFigures[] }): HistoryFigures => ({
+    // Other work on the machine only ever adds to it.
+    startMs: Math.min(...runs.map(({ startMs }) => startMs)),
     rssMiB: median(runs.map(({ rssMiB }) => rssMiB)),
     listMs: median(runs.map(({ listMs }) => listMs)),
   });
@@ -112,7 +113,7 @@ export async function measureHistory(): Promise<
       withUnit(few.dataDir, rssAfter([`/api/rides/${idOf(1)}/fit`, `/api/rides/${idOf(1)}/csv`])),
       withUnit(none.dataDir, rssAfter(['/api/ride', '/api/health'])),
     ]);
-    return { none: mediansOf(none), few: mediansOf(few), many: mediansOf(many), exportedMiB, unexportedMiB };
+    return { none: figuresOf(none), few: figuresOf(few), many: figuresOf(many), exportedMiB, unexportedMiB };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

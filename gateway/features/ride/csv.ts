@@ -8,7 +8,7 @@ export async function csvOf(ride: StoredRide): Promise<string> {
   const timeAt = (second: number): string =>
     startedAtMs === null ? '' : `${new Date(startedAtMs + second * 1000).toISOString().slice(0, 19)}Z`;
   const rows = await encodeSamples(ride, (samples, fromS) =>
-    Buffer.from(samples.map((rpm, index) => `${fromS + index},${timeAt(fromS + index)},${rpm ?? ''}\r\n`).join('')),
+    samples.map((rpm, index) => `${fromS + index},${timeAt(fromS + index)},${rpm ?? ''}\r\n`).join(''),
   );
-  return HEADER + Buffer.concat(rows).toString();
+  return [HEADER, ...rows].join('');
 }

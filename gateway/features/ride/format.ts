@@ -80,12 +80,12 @@ export const factsOf = ({ format, boot, uptimeMs, startedAtMs, movingMs, turns }
 
 const SAMPLES_PER_TURN = 60;
 
-/** Makes a file's bytes from a minute of samples in each turn of the loop, since the pedals share the thread. */
-export async function encodeSamples(
+/** Makes a file's parts from a minute of samples in each turn of the loop, since the pedals share the thread. */
+export async function encodeSamples<Part>(
   { rpm }: StoredRide,
-  encode: (samples: StoredRide['rpm'], fromS: number) => Buffer,
-): Promise<Buffer[]> {
-  const parts: Buffer[] = [];
+  encode: (samples: StoredRide['rpm'], fromS: number) => Part,
+): Promise<Part[]> {
+  const parts: Part[] = [];
   for (let fromS = 0; fromS < rpm.length; fromS += SAMPLES_PER_TURN) {
     parts.push(encode(rpm.slice(fromS, fromS + SAMPLES_PER_TURN), fromS));
     await nextTurn();
