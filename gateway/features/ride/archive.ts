@@ -62,6 +62,7 @@ async function tailOf(path: string): Promise<string> {
 /** Its changes must be made one at a time. */
 export class Archive {
   private readonly present: string;
+  private presentInode: number | undefined;
   private readonly shelfBytes = new Map<number, number>();
 
   constructor(
@@ -112,11 +113,18 @@ export class Archive {
       await appendDurably(this.present, fields);
       await syncFolder(this.folder);
       await syncFolder(dirname(this.folder));
+      this.presentInode = (await stat(this.present)).ino;
     } catch (error) {
       // The next attempt would otherwise take it for another ride.
       await rm(this.present, { force: true });
       throw error;
     }
+  }
+
+  /** False once the file that `begin` made was deleted, or finished by a second gateway on the same data folder. */
+  async ownsPresent(): Promise<boolean> {
+    const found = await stat(this.present).catch(unlessMissing);
+    return found !== undefined && found.ino === this.presentInode;
   }
 
   async append(fields: object): Promise<void> {

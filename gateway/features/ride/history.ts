@@ -23,6 +23,8 @@ interface Present {
   savedMs?: number;
   /** What its file holds, once it has one. */
   file?: { nextS: number; movingMs: number; isDated: boolean };
+  /** Its file was taken away, so its beginning may stand among the finished rides. */
+  mayHaveCopy?: boolean;
 }
 
 export const summaryOf = (id: string, { startedAtMs, movingMs, turns }: Facts): RideSummary => ({
@@ -124,9 +126,10 @@ export class History {
   /** Gives this boot's rides their dates, if the time is known. */
   dateRides(): Promise<void> {
     return this.inTurn(async () => {
+      // These first, since a full disk refuses the save.
+      await this.dateFinished();
       const { present } = this;
       if (present?.file?.isDated === false) await this.save(present, { onlyForDate: true });
-      await this.dateFinished();
     });
   }
 
@@ -183,6 +186,10 @@ export class History {
 
   /** Writes what the file lacks, so a save that works makes up for those that failed. */
   private async save(present: Present, { onlyForDate = false } = {}): Promise<void> {
+    if (present.file && !(await this.archive.ownsPresent())) {
+      present.file = undefined;
+      present.mayHaveCopy = true;
+    }
     const { recording, uptimeMs, file } = present;
     const bootedAtMs = await this.calendar.bootedAtMs();
     const startedAtMs = bootedAtMs === undefined ? null : bootedAtMs + uptimeMs;
@@ -200,6 +207,7 @@ export class History {
     const nextS = stretch.fromS + stretch.rpm.length - 1;
     present.file = { nextS, movingMs: stretch.movingMs, isDated: startedAtMs !== null };
     this.report(undefined);
+    if (present.mayHaveCopy) await this.deleteCopyOf(present);
     // Here and not at a ride's end, which for a unit that is always switched off at the wall is the next start.
     if (!file && (await this.archive.trim())) this.onChange('rides');
     await this.dateFinished();
@@ -209,6 +217,20 @@ export class History {
     if (!(await this.archive.finish())) return;
     this.mayHaveUndated = true;
     this.onChange('rides');
+    await this.dateFinished();
+  }
+
+  private async deleteCopyOf(present: Present): Promise<void> {
+    const boot = await this.calendar.boot();
+    for await (const id of this.archive.ids()) {
+      const facts = await this.archive.facts(id);
+      if (facts && facts.boot !== boot) break;
+      if (facts?.uptimeMs !== present.uptimeMs) continue;
+      await this.archive.delete(id);
+      this.onChange('rides');
+      break;
+    }
+    present.mayHaveCopy = false;
   }
 
   private async dateFinished(): Promise<void> {

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { mock } from 'node:test';
 import FitParser from 'fit-file-parser';
 import { Bus } from '#gateway/controller/bus.js';
@@ -180,6 +180,43 @@ t.test('a full disk stops recording and says so, deletes nothing, and is caught 
   const [{ id }] = await unit.rides();
   t.strictSame((await unit.history.read(id)).rpm, [...times(70, 60), ...times(200, 70), ...times(30, 80)]);
   t.equal(unit.history.problem, undefined);
+});
+
+t.test('a full disk does not cost the stored rides their dates', async (t) => {
+  const limits = { mostBytes: 2 ** 20, reserveBytes: 0 };
+  const unit = board(t, { limits });
+  const stored = async () => (await board(t, { folder: unit.folder, boot: 'second' }).rides()).map((r) => r.startedAt);
+  await unit.ride(60, 60);
+  await unit.pedal(60, 70);
+  limits.reserveBytes = 2 ** 60;
+  unit.calendar.tell(NOON_MS + unit.nowMs);
+  await unit.history.dateRides();
+  const [first] = readdirSync(`${unit.folder}/0`);
+  t.fits(await decode(readFileSync(`${unit.folder}/0/${first}`, 'utf8')), { startedAtMs: NOON_MS });
+  await unit.end();
+  t.strictSame(await stored(), ['2026-03-02T12:06:00.000Z', '2026-03-02T12:00:00.000Z']);
+});
+
+t.test('a ride whose file is taken from under it is kept whole, and once', async (t) => {
+  const second = ({ folder }) => Object.assign(board(t, { folder }), { nowMs: 70_000 });
+  const mishaps = {
+    'the folder is deleted': [[], ({ folder }) => rmSync(folder, { recursive: true })],
+    'a second gateway starts': [[], (unit) => second(unit).rides()],
+    'a second gateway rides': [[90], (unit) => second(unit).pedal(90, 60)],
+  };
+  for (const [name, [otherTurns, happen]] of Object.entries(mishaps)) {
+    const unit = board(t);
+    await unit.pedal(60, 70);
+    await happen(unit);
+    await unit.ride(80, 120);
+    const rides = await unit.rides();
+    t.strictSame(
+      rides.map(({ turns }) => turns),
+      [230, ...otherTurns],
+      name,
+    );
+    t.strictSame((await unit.history.read(rides[0].id)).rpm, [...times(70, 60), ...times(120, 80)], name);
+  }
 });
 
 t.test('at the limit the oldest go; pages cross shelves; an id is never used again', async (t) => {
