@@ -45,7 +45,7 @@ export interface ReedRide {
   steadyMs: number;
   /** When the last magnet passed, after which the rider stopped dead. */
   endMs: number;
-  /** A first skip cannot be told from a stop, so it is left out of the scores. */
+  /** A first skip cannot be told from a stop, so it is counted apart. */
   firstSkipMs: number;
 }
 
@@ -99,6 +99,7 @@ export function makeReedRide(kind: ReedKind, magnets: number, rpm: number, seed:
 /** Faults are totals; the others are the worst ride's. */
 export interface ReedFigures {
   dropouts: number;
+  firstSkipDropouts: number;
   falseSprints: number;
   /** The mean error of the cadence at a steady pace. */
   errorRpm: number;
@@ -106,7 +107,7 @@ export interface ReedFigures {
   stopSteps: number;
 }
 
-export const REED_AIMS: Readonly<ReedFigures> = { dropouts: 0, falseSprints: 0, errorRpm: 2, stopSteps: 1.6 };
+export const REED_AIMS: Readonly<Partial<ReedFigures>> = { dropouts: 0, falseSprints: 0, errorRpm: 2, stopSteps: 1.6 };
 
 export function judgeReedRide(ride: ReedRide, events: ReplayEvent[]): ReedFigures {
   const { bike, rpm, steadyMs, endMs, firstSkipMs } = ride;
@@ -122,6 +123,7 @@ export function judgeReedRide(ride: ReedRide, events: ReplayEvent[]): ReedFigure
   const sound = Number.isInteger(bike.pulsesPerTurn) && bike.lostMagnet === undefined && !bike.skipEvery;
   return {
     dropouts: releases.filter(({ ms }) => judged(ms)).length,
+    firstSkipDropouts: releases.filter(({ ms }) => ms < endMs && !judged(ms)).length,
     falseSprints: cadences.filter((_, index) => sprints(index) && !sprints(index - 1)).length,
     errorRpm: errorRpmMs / (endMs - steadyMs),
     stopSteps: sound ? ((releases.at(-1)?.ms ?? Infinity) - endMs) / stepMs : 0,
@@ -159,6 +161,7 @@ export function scoreReeds(
       .map((ride) => judgeReedRide(ride, eventsOf(ride)))
       .reduce((a, b) => ({
         dropouts: a.dropouts + b.dropouts,
+        firstSkipDropouts: a.firstSkipDropouts + b.firstSkipDropouts,
         falseSprints: a.falseSprints + b.falseSprints,
         errorRpm: Math.max(a.errorRpm, b.errorRpm),
         stopSteps: Math.max(a.stopSteps, b.stopSteps),
@@ -171,7 +174,7 @@ export const REED_SECTION = {
   baseline: 'a counter that times the last pulse and stops after two steps of silence',
   rows(): [figure: string, holoseat: number, baseline: number, aim: string][] {
     const { holoseat, baseline } = scoreReeds();
-    const figures = Object.keys(REED_AIMS) as (keyof ReedFigures)[];
-    return figures.map((figure) => [figure, holoseat[figure], baseline[figure], String(REED_AIMS[figure])]);
+    const figures = Object.keys(holoseat) as (keyof ReedFigures)[];
+    return figures.map((figure) => [figure, holoseat[figure], baseline[figure], String(REED_AIMS[figure] ?? '')]);
   },
 };

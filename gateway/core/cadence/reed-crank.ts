@@ -1,7 +1,7 @@
 import { AT_REST, Crank, FADE_EVERY_MS } from './crank.js';
 import { PROOF_STEPS, ReedPace } from './reed-pace.js';
 import { ReedSteps } from './reed-steps.js';
-import { fewMagnetsWaitMs, releaseWaitMs, SLOWEST_RPM } from './release.js';
+import { fewMagnetsWaitMs, LONGEST_BENEFIT_OF_DOUBT_MS, releaseWaitMs, SLOWEST_RPM } from './release.js';
 import { hasFewMagnets, stepMsAt } from './sensor.js';
 
 /** Shown from the first pulse to the second, which with few magnets is too long for a stick to stay still. */
@@ -30,7 +30,10 @@ export class ReedCrank extends Crank {
     const sinceMs = ms - this.lastEdgeMs;
     if (this.goesOn(ms)) this.step(ms);
     else this.start(ms);
-    this.releasedInLastStep = this.motion === AT_REST;
+    const released = this.motion === AT_REST;
+    // A pulse that comes after a ride's release is more often the end of a coast than the start of a crawl.
+    const paceInDoubt = released && !this.releasedInLastStep;
+    this.releasedInLastStep = released;
     this.lastEdgeMs = ms;
     this.pulses++;
 
@@ -41,7 +44,7 @@ export class ReedCrank extends Crank {
       this.fewMagnets && stepMs !== undefined
         ? fewMagnetsWaitMs(this.steps, stepMs, this.pulsesAtRisk + spare)
         : releaseWaitMs(this.geometry, this.steps, this.ring, sinceMs);
-    this.releaseMs = ms + waitMs;
+    this.releaseMs = ms + (paceInDoubt ? Math.min(waitMs, LONGEST_BENEFIT_OF_DOUBT_MS) : waitMs);
     this.dueMs = ms + this.nextStepMs;
     this.fadeMs = this.dueMs + FADE_EVERY_MS;
     this.report(this.shownStepMs);

@@ -17,6 +17,8 @@ const STRAY_APART_STEPS = 3;
 const SKIP_EXCESS = 0.6;
 /** Two steps are within this share of their usual sum when the pulse between them has only moved. */
 const SHIFTED = 0.15;
+/** Among four magnets or more, a step that hides a pulse lasts at least this share of its two neighbours together. */
+const OF_NEIGHBOURS = 0.88;
 
 /** The steps between a reed switch's pulses, with the magnets' spacing evened out and faulty pulses mended. */
 export class ReedSteps extends Pace {
@@ -104,7 +106,9 @@ export class ReedSteps extends Pace {
     if (this.steps < 3) return 1;
     // A stray pulse that hid the real one leaves a short step and a long one, which together are just two.
     const onlyShifted = this.steps > 3 && Math.abs(this.evenMs(1, 2) / this.evenMs(3) - 1) < SHIFTED;
-    if (onlyShifted) return 1;
+    const mayBeUneven = this.magnets >= 4 && !this.spacingKnown;
+    const onlyWide = mayBeUneven && this.spanMs(1) < OF_NEIGHBOURS * (this.spanMs(0) + this.spanMs(2));
+    if (onlyShifted || onlyWide) return 1;
     const aroundMs = Math.max(this.evenMs(2), this.spanMs(0) / this.width(-1));
     return this.mayHidePulse(1, aroundMs) ? Math.max(1, this.spanMs(1) / aroundMs) : 1;
   }

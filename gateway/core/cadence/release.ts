@@ -16,7 +16,7 @@ const SLOWING = 1.5;
 const LATE_READ_MS = 20;
 const SHORTEST_WAIT_MS = 100;
 /** With one or two magnets, waiting for a pulse that may have been skipped would otherwise take many seconds. */
-const LONGEST_BENEFIT_OF_DOUBT_MS = 2500;
+export const LONGEST_BENEFIT_OF_DOUBT_MS = 2500;
 const MOST_AT_RISK = 5;
 
 /** How many edges in a row the sensor can be expected to lose. */

@@ -161,6 +161,18 @@ t.test('only the first skipped pulse lifts the key, until the contact has long b
   });
 });
 
+t.test('four magnets in two close pairs are not taken for a switch that skips', async (t) => {
+  always(t, [[67, 68, 112, 113], PACES], (degrees, rpm) => {
+    const { keys, counters, stopMs } = ride(4, passes([0, degrees, 180, 180 + degrees], [rpm, 12]));
+    return keys.length === 2 && counters.missed === 0 && stopMs < (1.6 * 60_000) / rpm / 4;
+  });
+});
+
+t.test('the last pulse of a coasting flywheel holds the key no longer than a nudge', async (t) => {
+  const coasts = [[12_400], [11_200, 12_800, 15_400]];
+  always(t, [coasts], (coastMs) => ride(1, [...passes([0], [60, 10]), ...coastMs]).stopMs <= 2500);
+});
+
 t.test('a slow, uneven stepper holds one key', async (t) => {
   const random = seeded('stepper');
   let ms = 0;
