@@ -56,7 +56,7 @@ export async function run(args: string[]): Promise<void> {
   const engine = new CadenceEngine({ kind, pulsesPerTurn, invertDirection: values['invert-direction'] });
   const events = replay(engine, { configuration, stepsize: 2, enabled: true }, samples);
   try {
-    await pipeline(values.json ? jsonLines(events) : [`${summarise(events, engine)}\n`], process.stdout);
+    await pipeline(values.json ? jsonLines(events) : [`${summarise(events, engine, configuration)}\n`], process.stdout);
   } catch (error) {
     // A reader such as `head` has had all it wants.
     if (errnoOf(error) !== 'EPIPE') throw error;

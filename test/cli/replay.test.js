@@ -59,6 +59,14 @@ t.test('the summary describes the ride and points out a dropout', async (t) => {
   t.match(replay('reed.csv', '--pulses-per-turn', '1').stdout, /check --pulses-per-turn/);
 });
 
+t.test('the gaps between taps are not taken for dropouts', async (t) => {
+  const forward = { hid: 'keyboard', responses: [{ triggerCadence: 0, actions: ['w'], tapsPerTurn: 2 }] };
+  save('taps.json', JSON.stringify({ name: 'taps', forward, reverse: forward }));
+  save('steady.csv', '0.05\n'.repeat(72));
+  const { stdout } = replay('steady.csv', '--configuration', 'taps.json');
+  t.match(stdout, /Held w .* in 9 presses\nShort breaks +not counted, since the configuration taps\n$/);
+});
+
 t.test('the summary names mains hum', async (t) => {
   save('hum.csv', '0.02\n'.repeat(100));
   t.match(replay('hum.csv').stdout, /top 0 rpm.*\nShort breaks +none\nThe speed pin picked up mains hum/);

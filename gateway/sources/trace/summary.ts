@@ -1,4 +1,5 @@
 import type { CadenceEngine } from '../../core/cadence/engine.js';
+import { hasTaps, type Configuration } from '../../protocol/configuration.js';
 import type { ReplayEvent } from './replay.js';
 
 /** A release this brief is more likely a dropout than a rest. */
@@ -63,7 +64,7 @@ function* advice(engine: CadenceEngine, meanRpm: number): Generator<string> {
 }
 
 /** Runs the events to their end and describes the ride. */
-export function summarise(events: Iterable<ReplayEvent>, engine: CadenceEngine): string {
+export function summarise(events: Iterable<ReplayEvent>, engine: CadenceEngine, configuration: Configuration): string {
   const sensor = engine.settings;
   const totals = new Totals();
   for (const event of events) totals.add(event);
@@ -82,7 +83,7 @@ export function summarise(events: Iterable<ReplayEvent>, engine: CadenceEngine):
       `Held ${action}`,
       `${seconds(heldMs)} in ${counted(presses, 'press', 'presses')}`,
     ]),
-    ['Short breaks', breaksIn(totals)],
+    ['Short breaks', hasTaps(configuration) ? 'not counted, since the configuration taps' : breaksIn(totals)],
   ];
   return [...rows.map(([title = '', text]) => `${title.padEnd(13)} ${text}`), ...advice(engine, meanRpm)].join('\n');
 }
