@@ -1,10 +1,12 @@
-// Boards in the field keep the first release's updater and launcher for good. This builds that release from the
-// repository's history, with the checkout's packages, and has it install a bundle of the checkout.
+// Units in the field keep the first release's updater, launcher and firmware for good. This builds that release from
+// the repository's history, with the checkout's packages, and tries them with the checkout's gateway.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, existsSync, symlinkSync } from 'node:fs';
 import { Board, inProject, start } from '../appliance/update/support/board.js';
+import { startFeather } from '../rig/feather.js';
+import { KEY } from '../rig/pc.js';
 import { tempFolder } from '../support/folder.js';
-import { http } from '../support/gateway.js';
+import { http, startGateway } from '../support/gateway.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
 
@@ -25,12 +27,32 @@ function checkOutFirstRelease() {
   return folder;
 }
 
+const firstRelease = checkOutFirstRelease();
+
+t.test("the first release's firmware pedals, and is named as too old for the Xbox mode", async (t) => {
+  run('make', '--jobs=2', '-C', `${firstRelease}/coprocessor`, 'build/holoseat.elf');
+  const feather = await startFeather({ elf: `${firstRelease}/coprocessor/build/holoseat.elf` });
+  t.teardown(feather.stop);
+  const gateway = await startGateway(t, ['--simulate', '--feather', feather.path]);
+  async function ride(cadence, ...keys) {
+    await gateway.api('PUT', '/api/simulator', { cadence });
+    await until(() => String(feather.pc.keys) === String(keys), `the keys [${keys}]`);
+  }
+
+  await t.resolves(ride(60, KEY.w));
+  await t.resolves(ride(0));
+  t.strictSame((await gateway.get('/api/health')).problems, []);
+  await gateway.api('POST', '/api/usb', { joypad: 'xbox' });
+  await t.resolves(ride(-60, KEY.s), 'it takes frames that ask for the Xbox mode');
+  t.match((await gateway.get('/api/health')).problems.join(), /Xbox mode needs firmware .* the Feather has 1\.0\.0/);
+});
+
 t.test('the first release installs a bundle of this one, which opens all that it stored', async (t) => {
   const board = Board.make(t, { trialS: 300 });
   const { factory } = board.layout;
   const [keys, bundle] = ['keys', 'a.bundle'].map(board.path);
   board.remove('usr/lib/holoseat');
-  run(process.execPath, `${checkOutFirstRelease()}/dist/bin/release.js`, 'stage', '--out', factory);
+  run(process.execPath, `${firstRelease}/dist/bin/release.js`, 'stage', '--out', factory);
   run('scripts/release', 'keygen', keys);
   run('scripts/release', 'build', '--key', `${keys}/release.key`, '--out', bundle);
   copyFileSync(`${keys}/release.pub`, board.layout.publicKey);
