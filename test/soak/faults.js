@@ -1,4 +1,5 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, rmSync, statfsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { io } from 'socket.io-client';
 import WebSocket from 'ws';
@@ -20,6 +21,17 @@ export async function leakOf(gateway, name, fault) {
     () => undefined,
     () => ({ name, before, after: descriptorsOf(gateway) }),
   );
+}
+
+/** Takes most of the room at a stroke, and the rest by writing, since the gateway may be saving meanwhile. */
+function fill(folder) {
+  const { bavail, bsize } = statfsSync(folder);
+  execFileSync('fallocate', ['--length', String(bavail * bsize - 2 ** 20), `${folder}/filler`]);
+  try {
+    appendFileSync(`${folder}/filler`, Buffer.alloc(2 * 2 ** 20));
+  } catch (error) {
+    if (error.code !== 'ENOSPC') throw error;
+  }
 }
 
 /** Each fault lasts a moment and then clears. */
@@ -77,13 +89,7 @@ export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {
     },
     'disk full': () =>
       during(
-        () => {
-          try {
-            writeFileSync(`${dataFolder}/filler`, Buffer.alloc(2 ** 20));
-          } catch (error) {
-            if (error.code !== 'ENOSPC') throw error;
-          }
-        },
+        () => fill(dataFolder),
         () => rmSync(`${dataFolder}/filler`),
         4000,
       ),

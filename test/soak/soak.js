@@ -11,21 +11,31 @@ import { steppableClock } from '../support/clock.js';
 import { tempFolder } from '../support/folder.js';
 import { startGateway } from '../support/gateway.js';
 import { seeded } from '../support/random.js';
+import { descriptorsOf } from '../support/refusals.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { faultsOf, leakOf } from './faults.js';
 
 const MINUTES = Number(process.env.MINUTES ?? 20);
 const RELEASE_LIMIT_MS = 500;
-const GROWTH_LIMIT_MIB = 8;
+const GROWTH_LIMIT_MIB = 4;
+/** Stalled clients and requests under way come and go. */
+const GROWTH_LIMIT_DESCRIPTORS = 2;
+const CRASH = 'network thread crashed';
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+const byEighth = (values, summary) =>
+  Array.from({ length: 8 }, (_, n) => summary(values.slice((values.length * n) >> 3, (values.length * (n + 1)) >> 3)));
+
+/** The most that either half has grown, once it has had an eighth to warm up in. */
+const growthOf = (eighths) => Math.max(eighths[3] - eighths[1], eighths[7] - eighths[5]);
 
 t.setTimeout(0);
 t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) => {
   const { feather, gpio } = await startUnit(t);
   const dataDir = tempFolder();
-  execFileSync(gpio.prefix[0], [...gpio.prefix.slice(1), 'mount', '-t', 'tmpfs', '-o', 'size=512k', 'tmpfs', dataDir]);
+  execFileSync(gpio.prefix[0], [...gpio.prefix.slice(1), 'mount', '-t', 'tmpfs', '-o', 'size=128m', 'tmpfs', dataDir]);
   const clock = steppableClock(Date.now());
   const nodeArgs = ['--require', fileURLToPath(new URL('../support/crashable.cjs', import.meta.url))];
   const prefix = [...gpio.prefix, fileURLToPath(new URL('../../scripts/launch', import.meta.url)), '--tuned'];
@@ -61,8 +71,10 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const leaks = [];
   let undrawn = [];
   async function disturb() {
-    // Each kind comes once in a round, so that even a short run meets them all.
-    if (undrawn.length === 0) undrawn = Object.keys(faults);
+    // Each kind comes once in a round, so that even a short run meets them all. A crash frees what the network thread
+    // has leaked, so in the second half one thread lives on.
+    const mayCrash = monotonicMs() < endMs - MINUTES * 30_000;
+    if (undrawn.length === 0) undrawn = Object.keys(faults).filter((name) => mayCrash || name !== CRASH);
     const [name] = undrawn.splice(random.int(0, undrawn.length - 1), 1);
     drawn[name]++;
     // Judged after each fault, since a crash of the network thread would close whatever had leaked.
@@ -90,8 +102,10 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   }
 
   const rssMiB = [];
+  const descriptors = [];
   async function weigh() {
     rssMiB.push(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${gateway.child.pid}/status`, 'utf8'))[1] / 1024);
+    descriptors.push(descriptorsOf(gateway));
     await sleep(2000);
   }
 
@@ -124,16 +138,17 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const pressed = legs.filter((leg) => during(leg.startMs, leg.stopMs).some(({ keys }) => keys.length > 0));
   t.ok(pressed.length > legs.length * 0.8, `${pressed.length} of ${legs.length} legs pressed their key`);
 
-  const quarter = (n) => median(rssMiB.slice((rssMiB.length * (n - 1)) >> 2, (rssMiB.length * n) >> 2));
-  t.ok(
-    quarter(4) - quarter(2) < GROWTH_LIMIT_MIB,
-    `median RSS by quarter: ${[1, 2, 3, 4].map((n) => quarter(n).toFixed(1))} MiB`,
-  );
+  const rss = byEighth(rssMiB, median);
+  t.ok(growthOf(rss) < GROWTH_LIMIT_MIB, `median RSS by eighth: ${rss.map((mib) => mib.toFixed(1)).join(', ')} MiB`);
+  const open = byEighth(descriptors, (values) => values.toSorted((a, b) => a - b)[values.length >> 3]);
+  t.ok(growthOf(open) <= GROWTH_LIMIT_DESCRIPTORS, `descriptors between faults, by eighth: ${open.join(', ')}`);
 
   await until(async () => (await gateway.get('/api/health').catch(() => ({}))).ok, 'health after the last fault');
   await gateway.stop('SIGKILL');
   const again = await start();
   t.strictSame((await again.get('/api/health')).storage.problems, []);
+  // A ride is kept from a minute of movement on.
+  if (MINUTES >= 5) t.ok((await again.get('/api/rides')).rides.length > 0, 'the ride is in the history');
   for (const [name, generations] of possible) {
     const stored = Number(
       (await again.get(`/api/profiles/${name}`)).configuration.forward.responses[0].actions.join(''),
