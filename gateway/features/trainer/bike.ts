@@ -1,4 +1,5 @@
-import { CHARACTERISTIC, encodeCsc, encodeIndoorBike, encodePower, type CrankCount } from '../../core/cycling/gatt.js';
+import { encodeCsc, encodeIndoorBike, encodePower, type CrankCount } from '../../core/cycling/encode.js';
+import { CHARACTERISTIC } from '../../core/cycling/gatt.js';
 import { estimatedWatts, type PowerEstimate } from '../../protocol/commands/trainer.js';
 
 /** FTMS demands a speed, so it is that of one middling gear. */

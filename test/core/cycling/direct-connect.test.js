@@ -5,7 +5,7 @@ import {
   MAX_PAYLOAD_BYTES,
   shortUuid,
 } from '#gateway/core/cycling/direct-connect.js';
-import { encodeCsc, encodeIndoorBike, encodePower } from '#gateway/core/cycling/gatt.js';
+import { encodeCsc, encodeIndoorBike, encodePower } from '#gateway/core/cycling/encode.js';
 import { isDeepStrictEqual } from 'node:util';
 import { seeded } from '../../support/random.js';
 import t from '../../support/tap.js';

@@ -1,0 +1,38 @@
+import { LATENESS_MS, Rhythm } from './rhythm.js';
+import type { Track } from './track.js';
+
+/** With no power behind it, a rate that falls to this part of the last is a flywheel running down. */
+const COASTING = 0.97;
+/** A bike that has no power to show gives its fading cadence away only by a steep fall to a crawl. */
+const FADING = { part: 0.8, underRpm: 28 };
+
+/** Follows a rate that the bike works out itself: its cadence, or what stands in for one. */
+export class RateTrack implements Track {
+  releaseMs: number | undefined;
+  cadenceRpm = 0;
+  movedMs = -Infinity;
+  saysStill = false;
+  private readonly rhythm = new Rhythm();
+  private lastRpm: number | undefined;
+
+  /** `unpowered` says that nothing shows the legs to be pushing. Only a `trusted` report starts a movement. */
+  take(ms: number, rpm: number, unpowered: boolean, trusted: boolean): void {
+    const { lastRpm, saysStill: saidStill } = this;
+    this.lastRpm = rpm;
+    this.rhythm.take(ms);
+    // A bike may greet a new connection with the last figures of an old ride.
+    if (lastRpm === undefined) return;
+
+    const coasts = unpowered && rpm <= lastRpm * (saidStill ? 1 : COASTING);
+    const fades = rpm < FADING.underRpm && rpm < lastRpm * (saidStill ? 1 : FADING.part);
+    this.saysStill = rpm === 0 || coasts || fades;
+    if (this.saysStill) {
+      // One zero alone is often false.
+      if (saidStill && this.releaseMs !== undefined) this.releaseMs = ms;
+    } else if (trusted || this.releaseMs !== undefined) {
+      this.cadenceRpm = rpm;
+      this.movedMs = ms;
+      this.releaseMs = ms + 2 * this.rhythm.intervalMs + LATENESS_MS;
+    }
+  }
+}
