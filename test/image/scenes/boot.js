@@ -1,5 +1,5 @@
-import { readFileSync, statSync } from 'node:fs';
-import { eventually, NAND_MIB, OUTPUT } from '../machine.js';
+import { statSync } from 'node:fs';
+import { OUTPUT } from '../machine.js';
 
 export const mib = (bytes) => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
 
@@ -16,9 +16,7 @@ export async function noFailedUnit(t, machine) {
 
 async function board(t, machine) {
   t.match(await machine.run('cat /proc/cpuinfo'), /CPU part\s+: 0xc08/, 'the processor is a Cortex-A8');
-  const memory = await machine.run('cat /proc/meminfo');
-  const [totalMib, takenMib] = ['MemTotal', 'Shmem'].map((name) => bytesOf(name, memory) / 2 ** 20);
-  t.ok(takenMib >= NAND_MIB && totalMib - NAND_MIB <= 256, 'it has 256 MB beside its NAND');
+  t.ok(bytesOf('MemTotal', await machine.run('cat /proc/meminfo')) <= 256 * 2 ** 20, 'it has 256 MB');
 
   const mounts = await machine.run('cat /proc/mounts');
   t.match(mounts, /^\/dev\/ubiblock0_2 \/ squashfs ro/m, 'the root is read-only, on NAND');
@@ -28,8 +26,11 @@ async function board(t, machine) {
   t.ok(blocks.root > 0 && blocks.root_spare === blocks.root, 'there is room for a second root');
   t.equal(await machine.run('cat /sys/class/watchdog/watchdog0/{identity,state}'), 'sunxi-wdt\nactive');
   // The kernel says this when init's feeder is killed. No other sign is left by the time that systemd has the watchdog.
-  const kernelLog = readFileSync(`${OUTPUT}/console.log`, 'utf8');
-  t.match(kernelLog, /watchdog0: watchdog did not stop!/, 'the initramfs left the watchdog running for systemd');
+  t.match(
+    machine.console(),
+    /watchdog0: watchdog did not stop!/,
+    'the initramfs left the watchdog running for systemd',
+  );
   t.match(
     await machine.run('journalctl --header'),
     /^(?!.*File path: \/var).*File path: \/run/is,
@@ -67,7 +68,7 @@ async function service(t, machine) {
 
 export async function boot(t, machine) {
   t.comment(`holoseat.ubi: ${mib(statSync(`${OUTPUT}/holoseat.ubi`).size)}`);
-  await eventually('the guest to boot', () => machine.run('echo up'));
+  await machine.up();
   await machine.healthy();
   await noFailedUnit(t, machine);
   t.equal(
