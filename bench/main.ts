@@ -6,6 +6,7 @@ import { atRest, edgeToUsbMs, launchMs, underLoad } from './live/scenes.js';
 import { measureReplay } from './replay.js';
 import { REED_SECTION } from './rides/reeds.js';
 import { ORIGINAL_FIRMWARE, scoreRides, type RideFigures } from './rides/score.js';
+import { WIRELESS_SECTION, WIRELESS_VS_WIRED_SECTION } from './rides/wireless.js';
 import { measureSteering } from './steering.js';
 
 type Row = [figure: string, holoseat: number, baseline: number, aim?: string];
@@ -96,6 +97,8 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
     },
   },
   reeds: REED_SECTION,
+  wireless: WIRELESS_SECTION,
+  'wireless-wired': WIRELESS_VS_WIRED_SECTION,
   history: {
     baseline: 'a unit with no rides, against 3,000 of an hour; for the list, with 30',
     async rows() {

@@ -49,7 +49,10 @@ function readLate(samples: Sample[], r: Random): Sample[] {
 
 export function makeRide(name: RideName, seed: number): Ride {
   const r = seededRandom(seed * 7919 + RIDE_NAMES.indexOf(name));
-  const plan: Plan = PLANS[name](r);
+  return { name, ...ridePlan(PLANS[name](r), r) };
+}
+
+export function ridePlan(plan: Plan, r: Random): Omit<Ride, 'name'> {
   const boundary = makeRing(r);
   const weakCell = plan.weakMagnet ? Math.floor(r(2, 33)) : undefined;
   // Legs push twice a turn, and a light flywheel does not hide it.
@@ -86,5 +89,5 @@ export function makeRide(name: RideName, seed: number): Ride {
     fromRpm = leg.rpm;
   }
   samples.push({ ms, ...pins });
-  return { name, samples: plan.stalls ? readLate(samples, r) : samples, legs };
+  return { samples: plan.stalls ? readLate(samples, r) : samples, legs };
 }

@@ -28,12 +28,13 @@ export class Connection {
   private readonly csc = new TurnTrack();
   private readonly powerCrank = new TurnTrack();
   private readonly cadence = new RateTrack();
-  private readonly power = new RateTrack();
+  private readonly meterPower = new RateTrack();
+  private readonly bikePower = new RateTrack();
   private readonly speed = new RateTrack();
   private readonly doubts = new Map<number, number>();
   private offersCadence = false;
   private offersEffort = false;
-  private effortSinceMs: number | undefined;
+  private pushingSinceMs: number | undefined;
   private wheel: { turns: number; reportsAlone: number } | undefined;
   private countsCrank = false;
 
@@ -55,7 +56,7 @@ export class Connection {
   }
 
   private get tracks(): Track[] {
-    return [this.csc, this.powerCrank, this.cadence, this.power, this.speed];
+    return [this.csc, this.powerCrank, this.cadence, this.meterPower, this.bikePower, this.speed];
   }
 
   private get hasShownCadence(): boolean {
@@ -76,7 +77,7 @@ export class Connection {
       this.offersCadence = true;
       this.cadence.take(ms, cadenceRpm, this.meters.unpowered, trusted);
     }
-    this.takeEffort(ms, measurement, trusted);
+    this.takeEffort(ms, characteristic, measurement, trusted);
     if (characteristic === CHARACTERISTIC.cscMeasurement) this.takeWheel(measurement);
     this.release(ms);
   }
@@ -96,24 +97,24 @@ export class Connection {
   }
 
   /** For trainers that send no cadence. Power comes before speed, which a flywheel keeps up after the legs stop. */
-  private takeEffort(ms: number, { watts, speedKmh }: Measurement, trusted: boolean): void {
+  private takeEffort(ms: number, characteristic: number, { watts, speedKmh }: Measurement, trusted: boolean): void {
     if (this.hasShownCadence) {
-      this.power.releaseMs = this.speed.releaseMs = undefined;
+      this.meterPower.releaseMs = this.bikePower.releaseMs = this.speed.releaseMs = undefined;
       return;
     }
     if (watts === undefined && speedKmh === undefined) return;
     this.offersEffort = true;
     const [pushes, rolls] = [(watts ?? 0) >= LEAST.watts, (speedKmh ?? 0) >= LEAST.speedKmh];
-    const { watts: meteredWatts = 0, speedKmh: meteredKmh = 0 } = this.meters.readings;
-    if (meteredWatts < LEAST.watts && meteredKmh < LEAST.speedKmh) this.effortSinceMs = undefined;
-    else this.effortSinceMs ??= ms;
-    const standsIn = trusted && (!this.offersCadence || ms - (this.effortSinceMs ?? ms) >= DUMMY_CADENCE_MS);
+    const { watts: meteredWatts } = this.meters.readings;
+    this.pushingSinceMs = (meteredWatts ?? 0) < LEAST.watts ? undefined : (this.pushingSinceMs ?? ms);
+    const standsIn = trusted && (!this.offersCadence || ms - (this.pushingSinceMs ?? ms) >= DUMMY_CADENCE_MS);
 
     if (watts !== undefined) {
       const rpm = Math.max(STAND_IN_RPM.least, Math.min(watts / WATTS_PER_RPM, STAND_IN_RPM.most));
-      this.power.take(ms, pushes ? rpm : 0, false, standsIn);
+      const track = characteristic === CHARACTERISTIC.powerMeasurement ? this.meterPower : this.bikePower;
+      track.take(ms, pushes ? rpm : 0, false, standsIn);
     }
-    if (this.meters.readings.watts !== undefined) this.speed.releaseMs = undefined;
+    if (meteredWatts !== undefined) this.speed.releaseMs = undefined;
     else if (speedKmh !== undefined) this.speed.take(ms, rolls ? speedKmh / KMH_PER_RPM : 0, true, standsIn);
   }
 

@@ -6,6 +6,9 @@ import type { Readings } from './meters.js';
 
 export type { Readings, ReportFault };
 
+/** Until a second turn gives a cadence, so that a stick moves at once. */
+const NOMINAL_RPM = 30;
+
 /** For the rider. */
 export const REPORT_FAULTS: Readonly<Record<ReportFault, string>> = {
   'speed-mode': 'the sensor counts wheel turns, not pedal turns; switch it to cadence mode and fix it to the crank',
@@ -61,7 +64,7 @@ export class ReportEstimator implements MotionEstimator {
 
   private follow(): void {
     const { leader } = this.connection;
-    const cadenceRpm = Math.min(Math.round(leader?.cadenceRpm ?? 0), MAX_CADENCE_RPM);
+    const cadenceRpm = Math.min(Math.round(leader?.cadenceRpm || NOMINAL_RPM), MAX_CADENCE_RPM);
     if (!leader) this.motion = AT_REST;
     else if (!this.motion.direction || cadenceRpm !== this.motion.cadenceRpm)
       this.motion = { direction: 1, cadenceRpm };

@@ -23,8 +23,10 @@ export class RateTrack implements Track {
     // A bike may greet a new connection with the last figures of an old ride.
     if (lastRpm === undefined) return;
 
-    const coasts = unpowered && rpm <= lastRpm * (saidStill ? 1 : COASTING);
-    const fades = rpm < FADING.underRpm && rpm < lastRpm * (saidStill ? 1 : FADING.part);
+    const beforeRpm = lastRpm === 0 && this.releaseMs !== undefined ? this.cadenceRpm : lastRpm;
+    const wasFalling = saidStill && lastRpm > 0;
+    const coasts = unpowered && rpm <= beforeRpm * (wasFalling ? 1 : COASTING);
+    const fades = rpm < FADING.underRpm && rpm < beforeRpm * (wasFalling ? 1 : FADING.part);
     this.saysStill = rpm === 0 || coasts || fades;
     if (this.saysStill) {
       // One zero alone is often false.
