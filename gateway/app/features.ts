@@ -1,6 +1,7 @@
 import type { HandlerTable } from '../controller/dispatcher.js';
 import type { Finding } from '../controller/feature.js';
 import type { HealthReport, Verdicts } from '../controller/health.js';
+import { bike } from '../features/bike/feature.js';
 import { calibration } from '../features/calibration/feature.js';
 import { controls } from '../features/controls/feature.js';
 import { pairing } from '../features/pairing/feature.js';
@@ -19,6 +20,7 @@ const FEATURES = [
   controls,
   profiles,
   calibration,
+  bike,
   ride,
   pairing,
   unit,

@@ -32,7 +32,7 @@ export async function startGateway(options: Options, log: (line: string) => void
   const hardware = options.simulate ? await simulatedHardware(options, bus, settings) : realHardware(options);
   const sensorParts = chooseSensor(options, hardware, (kind) => storage.open(kind).value);
   const { pulses } = sensorParts;
-  const controller = new Controller({ source: pulses, settings, output: hardware.output, bus });
+  const controller = new Controller({ source: sensorParts.source, settings, output: hardware.output, bus });
   await controller.start();
   await headStart(controller, pulses);
 

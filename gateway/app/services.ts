@@ -26,7 +26,7 @@ export interface Services {
 }
 
 export async function startServices(parts: Parts): Promise<Services> {
-  const { options, bus, storage, pulses, output, log } = parts;
+  const { options, bus, storage, source, output, log } = parts;
   const access = new AccessSettings(storage, accessOptionsOf(options));
   const networkServices = new NetworkServices(bus);
   const health = (): HealthReport =>
@@ -34,7 +34,7 @@ export async function startServices(parts: Parts): Promise<Services> {
       {
         simulated: options.simulate,
         virtualFeather: hasVirtualFeather(options),
-        sensor: pulses.status(),
+        sensor: source.status(),
         link: output.status(),
         network: { restarts: network.restarts },
       },

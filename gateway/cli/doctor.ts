@@ -50,7 +50,7 @@ function peek<T>(dataDir: string, { name, schema, initial }: StoreKind<T>): T {
 async function probeHardware(options: Options): Promise<HealthReport> {
   const hardware = realHardware(options);
   const { output } = hardware;
-  const source = chooseSensor(options, hardware, (kind) => peek(options.dataDir, kind)).pulses;
+  const { source } = chooseSensor(options, hardware, (kind) => peek(options.dataDir, kind));
   output.start({ onStatus() {}, onButton() {} });
   await source.start({ onSignal() {}, onStatus() {} });
   await sleep(PROBE_MS);

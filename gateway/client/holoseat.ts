@@ -142,6 +142,11 @@ export class Holoseat {
     await this.call('set_configuration', { configuration });
   }
 
+  /** In percent of the bike's range. It needs a trusted caller, and a bike that has resistance. */
+  async setResistance(resistance: number): Promise<void> {
+    await this.call('set_resistance', { resistance });
+  }
+
   /** Waits for the rider to hold the Enable button, then uses the token and returns it for keeping. */
   async pair(name: string, { role }: PairOptions = {}): Promise<string> {
     const { token } = await this.call('pair', { name, role });
@@ -170,8 +175,9 @@ export class Holoseat {
     const { event_name, data } = event;
     if (this.inUse.takes(event) || event_name === 'reply') return;
     if (event_name === 'message' && data.type === 'controller_version') this.subscribe();
+    if (event_name === 'bike' && !data.hasResistance) delete this.latest.resistance;
     this.emit(event_name, data);
-    // The configuration ends the greeting.
+    // The configuration ends the greeting, but for a resistance that most bikes lack.
     if (event_name === 'configuration' && !this.connected) this.emit('connection', { connected: true });
   }
 
@@ -179,6 +185,8 @@ export class Holoseat {
   private lose(cause?: unknown): void {
     this.failure = cause;
     this.inUse.onLost();
+    delete this.latest.resistance;
+    if (this.latest.bike) this.emit('bike', { hasResistance: false });
     if (this.cadence) this.emit('cadence', { cadence: 0 });
     if (this.latest.held?.actions.length) this.emit('held', { ...this.latest.held, actions: [] });
     if (this.connected) this.emit('enabled', { state: 'disconnected' });

@@ -16,7 +16,11 @@ export interface Caller {
   readonly connection?: AbortSignal;
 }
 
-type Handler<N extends CommandName> = (input: Checked<N>, caller: Caller) => Output<N> | Promise<Output<N>>;
+interface Handler<N extends CommandName> {
+  (input: Checked<N>, caller: Caller): Output<N> | Promise<Output<N>>;
+  /** Throws if the command is to be refused whatever its input. */
+  precheck?(caller: Caller): void;
+}
 
 export type Handlers<Names extends CommandName = CommandName> = { [N in Names]: Handler<N> };
 
@@ -44,6 +48,7 @@ export class Dispatcher {
     }
     const handler: HandlerTable[N] = this.handlers[name];
     if (!handler) throw new HoloseatError('not_found', `${name} does not exist on this unit`);
+    handler.precheck?.(caller);
     return handler(validate(input, data ?? {}) as Checked<N>, caller);
   }
 }

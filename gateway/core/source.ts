@@ -31,6 +31,8 @@ export interface SourceListener {
 export interface Source extends MotionEstimator {
   /** Settles after the first attempt and never rejects; trouble shows in `status`. */
   start(listener: SourceListener): Promise<void>;
+  /** What is due at `deadlineMs` may start or reverse the movement, so a fraction of a millisecond counts. */
+  readonly isUrgent?: boolean;
   status(): SensorStatus;
   stop(): void;
 }

@@ -1,4 +1,5 @@
 import type { Device } from './actions.js';
+import type { BikeState } from './commands/bike.js';
 import type { SimulatorState } from './commands/simulator.js';
 import type { Configuration } from './configuration.js';
 import type { Message } from './message.js';
@@ -16,6 +17,8 @@ export interface CoreEvents {
   enabled: { state: EnabledState };
   cadence: { cadence: number };
   configuration: { configuration: Configuration };
+  /** In percent of the bike's range. Only while the bike has resistance control. */
+  resistance: { resistance: number };
   message: { type: 'controller_version'; message: ControllerVersion } | { type: 'controller_error'; message: string };
   /** The answer, to its sender alone, of a command that the protocol gives no event of its own. */
   reply: { command: string; result: unknown };
@@ -31,6 +34,8 @@ export interface TopicEvents {
   changed: {
     what: 'defaults' | 'profiles' | 'pairings' | 'access' | 'sensor' | 'usb' | 'trainer' | 'rides' | 'health';
   };
+  /** What a wireless bike measures beside cadence. */
+  bike: BikeState;
   simulator: SimulatorState;
   /** Under `--debug`, the controller's traffic. */
   monitor: { direction: 'in' | 'out'; message: Message };
@@ -40,6 +45,6 @@ export type Events = CoreEvents & TopicEvents;
 export type Topic = keyof TopicEvents;
 export type GatewayEvent = { [N in keyof Events]: { event_name: N; data: Events[N] } }[keyof Events];
 
-export const TOPICS = ['held', 'settings', 'changed', 'simulator', 'monitor'] as const satisfies Topic[];
+export const TOPICS = ['held', 'settings', 'changed', 'bike', 'simulator', 'monitor'] as const satisfies Topic[];
 
 export const isTopic = (name: string): name is Topic => (TOPICS as readonly string[]).includes(name);

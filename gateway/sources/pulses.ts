@@ -1,7 +1,7 @@
 import { CadenceEngine } from '../core/cadence/engine.js';
 import type { Sample, SensorFault, SensorKind } from '../core/cadence/sensor.js';
 import type { Motion, Source, SourceListener } from '../core/source.js';
-import type { Readings, SensorSettings, SensorStatus } from '../protocol/commands/sensor.js';
+import type { Readings, SensorStatus, WiredSettings } from '../protocol/commands/sensor.js';
 import { SampleBuffer, TraceRecorder } from './trace/trace.js';
 
 /** `problem` gives the cause and the fix, while the state is `failed`. */
@@ -41,16 +41,15 @@ export class PulseSource implements Source {
   private listener: SourceListener | undefined;
   private lastSample: Sample | undefined;
   private toldFault: SensorFault | undefined;
-  private isStopped = false;
 
   constructor(
     private sensor: Sensor,
-    private current: SensorSettings,
+    private current: WiredSettings,
   ) {
     this.engine = this.freshEngine();
   }
 
-  get settings(): SensorSettings {
+  get settings(): WiredSettings {
     return this.current;
   }
 
@@ -103,16 +102,15 @@ export class PulseSource implements Source {
   }
 
   stop(): void {
-    this.isStopped = true;
     this.sensor.stop();
   }
 
-  wouldRemeasure({ pulsesPerTurn, invertDirection }: SensorSettings): boolean {
+  wouldRemeasure({ pulsesPerTurn, invertDirection }: WiredSettings): boolean {
     return pulsesPerTurn !== this.current.pulsesPerTurn || invertDirection !== this.current.invertDirection;
   }
 
   /** Starts measuring afresh, counters included: what was learnt under other settings no longer holds. */
-  configure(settings: SensorSettings): void {
+  configure(settings: WiredSettings): void {
     const remeasures = this.wouldRemeasure(settings);
     this.current = settings;
     if (!remeasures) return;
@@ -120,20 +118,13 @@ export class PulseSource implements Source {
     if (this.lastSample) this.take({ ...this.lastSample, ms: performance.now() });
   }
 
-  /** Comes to rest, and goes on with another sensor. The former lets go first, since the two may share a pin. */
-  async rewire(sensor: Sensor, settings: SensorSettings): Promise<PinStatus> {
-    const { listener } = this;
-    if (!listener || this.isStopped) return { state: 'failed', problem: 'the gateway is not running' };
-    this.sensor.stop();
+  /** Comes to rest with another sensor, for its next start. It must be stopped. */
+  refit(sensor: Sensor, settings: WiredSettings): void {
     this.sensor = sensor;
     this.current = settings;
     this.engine = this.freshEngine();
     this.samples = new SampleBuffer(SAMPLES_KEPT);
     this.lastSample = undefined;
-    listener.onSignal(performance.now());
-    await this.start(listener);
-    listener.onStatus();
-    return sensor.status();
   }
 
   ring(): number[] {

@@ -13,6 +13,7 @@ import { Profiles } from '#gateway/features/profiles/profiles.js';
 import { COMMANDS } from '#gateway/protocol/commands/index.js';
 import { codeOf } from '#gateway/protocol/keys.js';
 import { PulseSource } from '#gateway/sources/pulses.js';
+import { SourceSwitch } from '#gateway/sources/switch.js';
 import { tempFolder } from '../support/folder.js';
 import { virtualTime } from '../support/virtual-time.js';
 
@@ -59,6 +60,7 @@ async function startUnit(time, { reachRealPc = true } = {}) {
   const options = { dataDir, sensor: { initial }, feather: reachRealPc ? '/dev/feather' : undefined };
   const { sensor, simulator, virtualSteering } = await simulatedHardware(options, bus, settings);
   const pulses = new PulseSource(sensor, initial);
+  const source = new SourceSwitch(pulses);
   const received = [[]];
   let [link, listener] = [{}];
   const output = {
@@ -70,13 +72,18 @@ async function startUnit(time, { reachRealPc = true } = {}) {
       if (String(pressed) !== String(received.at(-1))) received.push(pressed);
     },
   };
-  const controller = new Controller({ source: pulses, settings, output, bus });
+  const controller = new Controller({ source, settings, output, bus });
   await controller.start();
   simulator.rider.pedalAt(0);
   const access = new AccessSettings(storage, options);
-  const parts = { bus, storage, settings, pulses, controller, output, options, access, simulator };
+  const parts = { bus, storage, settings, source, pulses, controller, output, options, access, simulator };
   const networkServices = new NetworkServices(bus);
-  const features = await startFeatures({ ...parts, networkServices, steeringHardware: virtualSteering });
+  const features = await startFeatures({
+    ...parts,
+    networkServices,
+    ownTrainer: {},
+    steeringHardware: virtualSteering,
+  });
   const dispatcher = new Dispatcher(features.handlers);
 
   const caller = (role, connection) => async (name, data) => {

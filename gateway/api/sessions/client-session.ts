@@ -11,7 +11,7 @@ export type Run = <N extends CommandName>(name: N, data: unknown) => Promise<Out
 export const tooLarge = (): HoloseatError => new HoloseatError('too_large', 'the message is over the limit of 16 KiB');
 
 /** Commands whose only answer is the broadcast of what they changed. */
-const SILENT: readonly CommandName[] = ['set_enabled', 'set_configuration'];
+const SILENT: readonly CommandName[] = ['set_enabled', 'set_configuration', 'set_resistance'];
 
 /** One client's conversation in private-layer messages, whatever carries them. */
 export class ClientSession {

@@ -18,7 +18,7 @@ export interface ServiceContext<Status> {
 export interface NetworkService<Settings> {
   /** Settles once the settings are in force, or `report` has said why not. */
   configure(settings: Settings): Promise<void>;
-  /** Every event of the bus, beginning with the present `enabled` and `cadence`. */
+  /** Every event of the bus, beginning with the present `enabled`, `cadence` and `bike`. */
   hear(event: GatewayEvent): void;
   stop(): void;
 }
@@ -84,7 +84,7 @@ export class NetworkServices {
 
   private async order(name: string, settings: unknown): Promise<void> {
     if (!this.send) return;
-    this.send({ kind: 'service', name, settings, present: this.bus.present(['enabled', 'cadence']) });
+    this.send({ kind: 'service', name, settings, present: this.bus.present(['enabled', 'cadence', 'bike']) });
     await new Promise<void>((resolve) => this.waiting.push(resolve));
   }
 }

@@ -3,6 +3,9 @@
 /** For DNS-SD. */
 export const DIRECT_CONNECT_TYPE = 'wahoo-fitness-tnp';
 
+/** The usual one. */
+export const DIRECT_CONNECT_PORT = 36_866;
+
 export const MESSAGE = { listServices: 1, listCharacteristics: 2, read: 3, write: 4, subscribe: 5, notify: 6 } as const;
 
 export const CODE = {

@@ -1,9 +1,10 @@
 // The rules for a change of the sensor's kind or pins.
-import type { Wiring } from '../../protocol/commands/sensor.js';
+import type { SensorSettings, Wiring } from '../../protocol/commands/sensor.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import { invalidField } from '../../protocol/validate.js';
 import { isPinName } from '../../sources/gpio/pins.js';
 import { isSamePin, whyReserved, type Board } from './board-pins.js';
+import type { SensorChange } from './choice.js';
 
 const PINS = ['speedPin', 'directionPin'] as const;
 const FIELDS = [...PINS, 'kind'] as const;
@@ -14,12 +15,14 @@ const changedIn = (former: Wiring, next: Wiring): (keyof Wiring)[] =>
 export const needsOtherSensor = (former: Wiring, next: Wiring): boolean =>
   changedIn(former, next).some((field) => field !== 'directionPin' || next.kind !== 'reed');
 
-/** A guest may send back the wiring that it read, as a program does that edits the rest. */
-export function refuseGuestsWiring(former: Wiring, next: Wiring): void {
-  const [field] = changedIn(former, next);
+/** A guest may send back what it read, as a program does that edits the rest. */
+export function refuseGuestsChoice(former: SensorSettings, change: SensorChange): void {
+  const next = { ...former, ...change };
+  const field = [...FIELDS, 'device' as const].find((each) => next[each] !== undefined && former[each] !== next[each]);
   if (!field) return;
   const howToPair = 'POST /api/pair {"name":"…"}, hold the Enable button for 3 s, then send the token';
-  throw new HoloseatError('forbidden', `changing the sensor's kind or pins needs pairing: ${howToPair}`, { field });
+  const problem = `changing the sensor's kind, pins or device needs pairing: ${howToPair}`;
+  throw new HoloseatError('forbidden', problem, { field });
 }
 
 /** Refuses what can be told without touching a pin. The pins in use stand, since a flag or the file may give any. */

@@ -1,17 +1,12 @@
 import type { Feature } from '../../controller/feature.js';
 import type { Output } from '../../protocol/commands/index.js';
 import type { liveCommands } from '../../protocol/commands/live.js';
-import { HoloseatError } from '../../protocol/errors.js';
 import { responseHandlers, type ResponseCommand } from './responses.js';
 
 const RPM_PER_LEVEL = 30;
 
 export const levelOf = (cadenceRpm: number): number =>
   cadenceRpm ? Math.min(4, 1 + Math.floor(Math.abs(cadenceRpm) / RPM_PER_LEVEL)) : 0;
-
-const noResistance = (command: string) => (): never => {
-  throw new HoloseatError('unsupported', `${command} is not supported: the hardware has no resistance control`);
-};
 
 /** The live settings and the cadence. */
 export const controls: Feature<keyof typeof liveCommands | ResponseCommand> = {
@@ -41,8 +36,6 @@ export const controls: Feature<keyof typeof liveCommands | ResponseCommand> = {
           settings.load(input.configuration, role);
           return input;
         },
-        get_resistance: noResistance('get_resistance'),
-        set_resistance: noResistance('set_resistance'),
       },
     };
   },

@@ -6,5 +6,6 @@ import type { Simulator } from './simulator.js';
 export const simulator: Feature<keyof typeof simulatorCommands, { simulator?: Simulator }> = {
   start: (context) => ({
     handlers: context.simulator?.handlers ?? { get_simulator: null, set_simulator: null, press_button: null },
+    stop: async () => context.simulator?.rider.stop(),
   }),
 };

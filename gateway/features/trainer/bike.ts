@@ -10,6 +10,8 @@ export type Measurements = ReadonlyMap<number, Buffer>;
 
 /** The bike that games see. It needs no timer: each call fills in the time since the last. */
 export class Bike {
+  /** From a bike with a power meter. It stands in for the estimate. */
+  measuredWatts: number | undefined;
   private cadenceRpm = 0;
   private lastMs = 0;
   private partOfTurn = 0;
@@ -24,7 +26,7 @@ export class Bike {
   measure(nowMs: number, curve: PowerEstimate): Measurements {
     this.advance(nowMs);
     const { cadenceRpm, crank } = this;
-    const watts = estimatedWatts(curve, cadenceRpm);
+    const watts = this.measuredWatts ?? estimatedWatts(curve, cadenceRpm);
     const speedKmh = (cadenceRpm * 60 * METRES_PER_TURN) / 1000;
     return new Map([
       [CHARACTERISTIC.indoorBikeData, encodeIndoorBike({ speedKmh, cadenceRpm, watts })],

@@ -1,6 +1,7 @@
 import type { NetworkServices } from '../../api/thread/services.js';
 import { failures, type Feature, type Finding } from '../../controller/feature.js';
 import { verdictOn } from '../../controller/health.js';
+import { DIRECT_CONNECT_PORT } from '../../core/cycling/direct-connect.js';
 import type { StoreKind } from '../../platform/storage/store.js';
 import {
   trainerChange,
@@ -10,11 +11,16 @@ import {
   type TrainerSettings,
   type TrainerStatus,
 } from '../../protocol/commands/trainer.js';
+import type { OwnTrainer } from '../../sources/direct-connect/own-trainer.js';
 
 /** Only what the rider has set. */
 const TRAINER: StoreKind<TrainerChange> = { name: 'trainer', schema: trainerChange, initial: {} };
 
-const DEFAULTS: TrainerSettings = { enabled: false, port: 36_866, powerEstimate: { wattsAt60Rpm: 72, exponent: 1 } };
+const DEFAULTS: TrainerSettings = {
+  enabled: false,
+  port: DIRECT_CONNECT_PORT,
+  powerEstimate: { wattsAt60Rpm: 72, exponent: 1 },
+};
 
 function withChange<T extends TrainerChange>(base: T, change: TrainerChange): T {
   const merged = { ...base, ...change, powerEstimate: { ...base.powerEstimate, ...change.powerEstimate } };
@@ -22,9 +28,14 @@ function withChange<T extends TrainerChange>(base: T, change: TrainerChange): T 
   return merged;
 }
 
+interface Needs {
+  networkServices: NetworkServices;
+  ownTrainer: OwnTrainer;
+}
+
 /** The trainer's settings. Its sockets are in the network thread (service.ts), and only while it is switched on. */
-export const trainer: Feature<keyof typeof trainerCommands, { networkServices: NetworkServices }> = {
-  async start({ storage, bus, networkServices }) {
+export const trainer: Feature<keyof typeof trainerCommands, Needs> = {
+  async start({ storage, bus, networkServices, ownTrainer }) {
     const store = storage.open(TRAINER);
     let settings = DEFAULTS;
     let announced: string | undefined;
@@ -37,6 +48,8 @@ export const trainer: Feature<keyof typeof trainerCommands, { networkServices: N
       ...settings,
       status: service.status ?? { state: settings.enabled ? 'starting' : 'off', discoverable: false, clients: 0 },
     });
+
+    ownTrainer.port = () => (settings.enabled && service.status?.state !== 'failed' ? settings.port : undefined);
 
     async function apply(change: TrainerChange): Promise<TrainerReport> {
       settings = withChange(settings, change);
@@ -61,6 +74,12 @@ export const trainer: Feature<keyof typeof trainerCommands, { networkServices: N
   },
   check({ trainer }): Finding[] {
     if (!trainer || !('port' in trainer)) return failures('trainer', trainer);
-    return [['ok', 'trainer', `whoever reaches port ${String(trainer.port)} can read cadence and estimated power`]];
+    return [
+      [
+        'ok',
+        'trainer',
+        `whoever reaches port ${String(trainer.port)} can read cadence, and measured or estimated power`,
+      ],
+    ];
   },
 };

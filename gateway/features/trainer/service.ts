@@ -57,6 +57,7 @@ export class TrainerService implements NetworkService<TrainerSettings> {
 
   hear({ event_name, data }: GatewayEvent): void {
     if (event_name === 'cadence') this.bike.pedal(performance.now(), data.cadence);
+    if (event_name === 'bike') this.bike.measuredWatts = data.watts;
   }
 
   stop(): void {

@@ -7,11 +7,13 @@ import type { Health, unitCommands } from '../../protocol/commands/unit.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import type { Message } from '../../protocol/message.js';
 import { DEVICE_NAME, HARDWARE_VERSION, HSP_VERSION, SOFTWARE_VERSION } from '../../protocol/version.js';
+import type { SourceSwitch } from '../../sources/switch.js';
 
 type Names = keyof typeof unitCommands | 'connect' | 'subscribe';
-type Needs = { options: { debug: boolean } };
+type Needs = { options: { debug: boolean }; source: SourceSwitch };
 
-function unitHandlers({ bus, run, output, settings, health, options }: FeatureContext & Needs): Handlers<Names> {
+function unitHandlers(context: FeatureContext & Needs): Handlers<Names> {
+  const { bus, run, output, settings, health, options, source } = context;
   const { debug } = options;
   const versions = (): { hwVer: string; fwVer: string } => ({
     hwVer: HARDWARE_VERSION,
@@ -19,6 +21,10 @@ function unitHandlers({ bus, run, output, settings, health, options }: FeatureCo
   });
   const needDebug = (): void => {
     if (!debug) throw new HoloseatError('unpaired', 'debug is off; start the gateway with --debug');
+  };
+  const resistanceEvents = (): Message[] => {
+    const resistance = source.wireless?.resistance?.percent;
+    return resistance === undefined ? [] : [{ event_name: 'resistance', data: { resistance } }];
   };
   return {
     connect: () => ({
@@ -29,6 +35,7 @@ function unitHandlers({ bus, run, output, settings, health, options }: FeatureCo
         },
         ...bus.present(['enabled', 'cadence']),
         { event_name: 'configuration', data: { configuration: settings.current.configuration } },
+        ...resistanceEvents(),
       ],
     }),
     subscribe({ topics }, { role }) {

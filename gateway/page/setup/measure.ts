@@ -8,7 +8,7 @@ import { edgesIn, isSquareWave, lostIn, passesIn, pulsesIn, type Reading } from 
 export type Sensor = Pick<Health['sensor'], 'kind' | 'counters' | 'state' | 'problem'>;
 type Kind = SensorSettings['kind'];
 
-export const KIND_NAMES: Readonly<Record<Kind, string>> = { tle4966: 'TLE4966 ring', reed: 'Reed switch' };
+export const KIND_NAMES: Readonly<Partial<Record<Kind, string>>> = { tle4966: 'TLE4966 ring', reed: 'Reed switch' };
 
 /** A foot that rocks back while starting or stopping is not a change of direction. */
 const ONE_WAY_SHARE = 0.9;

@@ -1,5 +1,6 @@
 import type * as z from 'zod/mini';
 import { HoloseatError } from '../errors.js';
+import { bikeCommands } from './bike.js';
 import type { Command } from './command.js';
 import { liveCommands } from './live.js';
 import { pairingCommands } from './pairing.js';
@@ -22,6 +23,7 @@ const table = {
   ...responseCommands,
   ...storedCommands,
   ...sensorCommands,
+  ...bikeCommands,
   ...rideCommands,
   ...unitCommands,
   ...usbCommands,

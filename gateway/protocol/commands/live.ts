@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { configurationSchema, requestedConfiguration } from '../configuration.js';
-import { label, lenient, looseBoolean, wholeNumber } from '../validate.js';
-import { nothing, query, type Command } from './command.js';
+import { label, looseBoolean, wholeNumber } from '../validate.js';
+import { query, type Command } from './command.js';
 
 export const stepsizeSchema = wholeNumber(1, 4);
 export const ENABLED_STATES = ['enabled', 'disabled', 'disconnected'] as const;
@@ -15,12 +15,6 @@ const profileName = z.union([
   z.literal(''),
   label.check(z.refine((name) => !name.endsWith('*'), 'must not end in *, which marks an edited profile')),
 ]);
-
-const noResistance = {
-  input: lenient(() => ({}), nothing),
-  output: nothing,
-  summary: 'Refused: no resistance control',
-};
 
 export const liveCommands = {
   get_enabled: query('/api/main/enabled', 'Whether pedalling reaches the PC', enabled),
@@ -60,6 +54,4 @@ export const liveCommands = {
     input: z.object({ configuration: requestedConfiguration }),
     output: configuration,
   },
-  get_resistance: { ...noResistance, access: 'read', routes: ['GET /api/resistance'] },
-  set_resistance: { ...noResistance, access: 'live', routes: ['PUT /api/resistance'] },
 } satisfies Record<string, Command>;

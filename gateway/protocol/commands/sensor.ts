@@ -4,20 +4,22 @@ import { nothing, query, type Command } from './command.js';
 
 export const pulsesPerTurnSchema = z.number().check(z.gte(1), z.lte(360));
 
-const ONLY_WIRED = 'this release reads only wired sensors, "tle4966" or "reed"';
-const kindSchema = z.enum(['tle4966', 'reed'], {
-  error: ({ input }) =>
-    typeof input === 'string' && ['bluetooth', 'trainer'].includes(input)
-      ? `cannot be "${input}": ${ONLY_WIRED}`
-      : undefined,
-});
+const WIRED_KINDS = ['tle4966', 'reed'] as const;
+const WIRELESS_KINDS = ['bluetooth', 'trainer'] as const;
+export type WiredKind = (typeof WIRED_KINDS)[number];
+export type WirelessKind = (typeof WIRELESS_KINDS)[number];
+
+export const isWireless = (kind: string): kind is WirelessKind => (WIRELESS_KINDS as readonly string[]).includes(kind);
+
+const kindSchema = z.enum([...WIRED_KINDS, ...WIRELESS_KINDS]);
+
 /** A sysfs number may come as a number. Whether there is such a pin is for the board to say. */
 const pinSchema = z.union([label, z.pipe(z.int().check(z.gte(0)), z.transform(String))], {
   error: 'must name a pin, like PG13, chip-label:17 or 205',
 });
 
 export const wiringSchema = z.strictObject({
-  kind: lenient(lowerCase, kindSchema),
+  kind: lenient(lowerCase, z.enum(WIRED_KINDS)),
   speedPin: label,
   /** Not used by a reed switch, which may have `none`. */
   directionPin: label,
@@ -29,13 +31,42 @@ export const calibrationSchema = z.strictObject({
   invertDirection: looseBoolean,
 });
 
-export const sensorSettingsSchema = z.strictObject({ ...calibrationSchema.shape, ...wiringSchema.shape });
+export type WiredSettings = z.output<typeof calibrationSchema> & Wiring;
+
+export const wirelessChoiceSchema = z.strictObject({
+  kind: z.enum(WIRELESS_KINDS),
+  /** As a search lists it. A trainer may also be given as `host` or `host:port`. */
+  device: z.string().check(z.minLength(1), z.maxLength(260)),
+});
+export type WirelessChoice = z.output<typeof wirelessChoiceSchema>;
+
+/** A wireless kind has a `device`. The pins and the calibration are then unused, and kept for the way back. */
+export const sensorSettingsSchema = z.strictObject({
+  ...calibrationSchema.shape,
+  ...wiringSchema.shape,
+  kind: lenient(lowerCase, kindSchema),
+  device: z.optional(wirelessChoiceSchema.shape.device),
+});
 export type SensorSettings = z.output<typeof sensorSettingsSchema>;
+
+const wirelessStatus = z.object({
+  /** A sensor sleeps whenever its rider is away, so `waiting` is no problem. */
+  state: z.enum(['waiting', 'connected']),
+  /** What the device calls itself, or else its `device`. */
+  name: z.string(),
+  /** What the rider should know or do, such as "pedal to wake it". */
+  note: z.optional(z.string()),
+  /** While waiting: how the last attempt or connection ended. */
+  cause: z.optional(z.string()),
+  /** Measurements heard since it was chosen. */
+  reports: z.int(),
+});
 
 export const sensorStatusSchema = z.object({
   state: z.enum(['ok', 'starting', 'failed']),
   problem: z.optional(z.string()),
-  kind: z.enum(['tle4966', 'reed']),
+  kind: kindSchema,
+  wireless: z.optional(wirelessStatus),
   /** With `--gpio chardev`: edges that the kernel's queue had no room for. */
   droppedEdges: z.optional(z.int()),
   counters: z.object({
@@ -79,7 +110,6 @@ const change = {
       ...sensorSettingsSchema.shape,
       speedPin: pinSchema,
       directionPin: pinSchema,
-      device: z.never({ error: `names a wireless sensor, and ${ONLY_WIRED}` }),
     }),
   ),
   output: sensorSettingsSchema,
@@ -89,7 +119,7 @@ export const sensorCommands = {
   get_sensor: query('/api/sensor', 'The live sensor settings', sensorSettingsSchema),
   set_sensor: {
     ...change,
-    summary: 'Change the sensor settings until restart; the kind and pins need a trusted caller',
+    summary: 'Change the sensor settings until restart; the kind, pins and device need a trusted caller',
     access: 'live',
     routes: ['PUT /api/sensor'],
   },

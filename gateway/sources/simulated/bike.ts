@@ -20,20 +20,21 @@ export class VirtualBike {
     private readonly magnets: () => number,
   ) {}
 
+  /** The rider needs no sensor, since a wireless bike may be what follows it. */
+  startRider(): Promise<void> {
+    return this.rider.start({ onSample: (sample) => this.follow(sample), onStatus() {} });
+  }
+
   sensor(kind: SensorKind): Sensor {
     return {
       kind,
       start: async (listener) => {
         this.fitted = { kind, listener };
         if (this.last) this.announce(this.last);
-        else await this.rider.start({ onSample: (sample) => this.follow(sample), onStatus() {} });
+        else await this.startRider();
       },
       status: () => this.rider.status(),
-      stop: () => {
-        this.fitted = undefined;
-        // An exchange fits the next sensor at once. Otherwise the gateway is stopping.
-        queueMicrotask(() => this.fitted ?? this.rider.stop());
-      },
+      stop: () => (this.fitted = undefined),
     };
   }
 

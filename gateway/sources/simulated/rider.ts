@@ -19,7 +19,8 @@ export class VirtualRider implements Sensor {
   targetRpm = 0;
   /** Turns of the crank, in either direction. */
   turns = 0;
-  private rpm = 0;
+  /** The present pace, which follows the target. */
+  rpm = 0;
   /** In poles; the speed pin changes at each whole number. */
   private position = 0.5;
   private listener: SensorListener | undefined;

@@ -16,6 +16,7 @@ enterOwnLan();
 const OPEN = ['pair', 'get_access'];
 const PRIVATE_READS = [
   'get_pairings',
+  'get_nearby',
   'get_update',
   'get_wifi',
   'get_rides',

@@ -42,8 +42,8 @@ t.test('on pins', needsRoot('to mount a stand-in for /sys/class/gpio'), async (t
     [{ directionPin: '205' }, 'directionPin', /a pin of their own/],
     [{ speedPin: 'none' }, 'speedPin', /must be like PG13/],
     [{ kind: 'tle4966', directionPin: 'None' }, 'directionPin', /cannot be none for a TLE4966/],
-    [{ kind: 'bluetooth', device: 'a' }, 'kind', /only wired sensors/],
-    [{ device: 'a' }, 'device', /only wired sensors/],
+    [{ kind: 'bluetooth', device: 'a' }, 'device', /an address like/],
+    [{ device: 'a' }, 'device', /kind must be/],
     [{ kind: 'hall' }, 'kind', /must be "tle4966" or "reed"/],
   ])
     t.fits(await gateway.api('POST', '/api/sensor', change), { status: 400, body: { field, error } }, String(error));
@@ -107,7 +107,7 @@ async function virtualUnit(t, { folder = tempFolder(), sensorOn } = {}) {
   const unit = { ...parts, bus, rider: hardware.simulator.rider, pass: (ms) => time.pass(ms, 25) };
   const set = ({ keys }) => (unit.keys = keys.map(codeOf));
   const output = { start() {}, stop() {}, status: () => ({ state: 'connected' }), set };
-  const controller = new Controller({ source: parts.pulses, settings, output, bus });
+  const controller = new Controller({ source: parts.source, settings, output, bus });
   await controller.start();
   const { handlers } = calibration.start({ ...parts, options, bus, storage, settings, controller });
   const caller = (role) => (name, data) => handlers[name](data, { role });
@@ -148,4 +148,5 @@ t.test('in the simulator', async (t) => {
   await unit.pass(1000);
   t.strictSame(doing(), [['KeyS'], -60]);
   await unit.controller.stop();
+  unit.rider.stop();
 });
