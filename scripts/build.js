@@ -3,6 +3,7 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildBluetooth } from './build-bluetooth.js';
 import { buildPage } from './build-page.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -38,7 +39,8 @@ await build({
 await buildPage();
 
 // Each program is one CommonJS file, zod included: the ES module loader, or hundreds of files, would delay the first key.
-await build({
+/** @type {import('esbuild').BuildOptions} */
+const forPrograms = {
   ...forNode,
   entryPoints: {
     holoseat: 'gateway/cli/main.ts',
@@ -56,6 +58,8 @@ await build({
   define: { ...forNode.define, 'import.meta.url': 'programUrl' },
   banner: { js: `'use strict';\nconst programUrl = require('node:url').pathToFileURL(__filename);` },
   outdir: 'dist/bin',
-});
+};
+await build(forPrograms);
+await buildBluetooth(forPrograms);
 writeFileSync('dist/bin/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/bin/holoseat.js', 0o755);

@@ -40,6 +40,7 @@ t.test('install sets up the service and its updater', needsRoot('to make users')
   t.match(read('etc/group'), /^gpio:/m);
   t.equal(basename(enabled('multi-user', 'holoseat.service')), 'holoseat.service');
   t.equal(basename(enabled('sockets', 'holoseat-update.socket')), 'holoseat-update.socket');
+  t.equal(basename(enabled('sockets', 'holoseat-bluetooth.socket')), 'holoseat-bluetooth.socket');
   t.notOk(existsSync(join(root, 'etc/systemd/system/timers.target.wants')), 'no feed, no timer');
   t.equal(
     statSync(join(root, 'usr/lib/holoseat/release.json')).mode & 0o777,

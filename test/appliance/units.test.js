@@ -4,7 +4,11 @@ import { join } from 'node:path';
 import { tempFolder } from '../support/folder.js';
 import t from '../support/tap.js';
 
-for (const unit of ['systemd/holoseat.service', 'systemd/appliance/holoseat-wifi.service']) {
+for (const unit of [
+  'systemd/holoseat.service',
+  'systemd/holoseat-bluetooth.service',
+  'systemd/appliance/holoseat-wifi.service',
+]) {
   t.test(`systemd rates ${unit} 3.0 or lower`, async (t) => {
     const { stdout, stderr } = spawnSync('systemd-analyze', ['security', '--offline=yes', unit], { encoding: 'utf8' });
     const rating = /Overall exposure level for .*: ([\d.]+)/.exec(stdout)?.[1];

@@ -6,6 +6,8 @@ import { listFiles } from '../bundle/pack.js';
 
 /** Inside dist/bin already, or needed only to compile add-ons. */
 const UNUSED_PACKAGES = /^(zod|nan|node-addon-api|@types\/.*)$/;
+/** Inside dist/bin too, but optional: a release must have been built with it, and carries just its licence. */
+const BUNDLED_PACKAGE = '@stoprocent/noble';
 const UNUSED_FOLDERS =
   /^(tests?|docs?|examples?|benchmarks?|integration-test|coverage|hidapi|musl_\w+)\/|(^|\/)(node_modules|obj\.target|\.[^/]+)\//;
 const UNUSED_FILES =
@@ -13,6 +15,7 @@ const UNUSED_FILES =
 const LICENCE = /(^|\/)(licen[cs]e|copying|notice)[^/]*$/i;
 
 interface PackageFile {
+  name?: string;
   dependencies?: Record<string, string>;
   optionalDependencies?: Record<string, string>;
   cpu?: string[];
@@ -32,6 +35,7 @@ function productionPackages(project: string): Set<string> {
   const found = new Set([project]);
   for (const folder of found) {
     const needs = packageIn(folder);
+    if (needs.name === BUNDLED_PACKAGE) continue;
     for (const name of Object.keys({ ...needs.dependencies, ...needs.optionalDependencies })) {
       if (UNUSED_PACKAGES.test(name)) continue;
       const located = locate(project, folder, name);
@@ -59,10 +63,12 @@ export function copyModules(project: string, release: string, keepAddon: (path: 
     listFiles(folder).some(({ path }) => path.endsWith('.node') && keepAddon(join(folder, path)));
   // A package for one processor only wraps its add-on, and would be tried ahead of a compiled one.
   const isUseful = (folder: string): boolean => !packageIn(folder).cpu || keepsAnAddon(folder);
-  for (const folder of [...productionPackages(project)].filter(isUseful))
+  for (const folder of [...productionPackages(project)].filter(isUseful)) {
+    const isBundled = packageIn(folder).name === BUNDLED_PACKAGE;
     copyFiles(folder, join(release, relative(project, folder)), (path) => {
       if (LICENCE.test(path)) return !path.includes('node_modules/');
-      if (UNUSED_FOLDERS.test(path) || UNUSED_FILES.test(path)) return false;
+      if (isBundled || UNUSED_FOLDERS.test(path) || UNUSED_FILES.test(path)) return false;
       return !path.endsWith('.node') || keepAddon(join(folder, path));
     });
+  }
 }
