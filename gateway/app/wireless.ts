@@ -6,7 +6,7 @@ import type { Hardware } from './hardware.js';
 
 export const wirelessTransports = (own: OwnTrainer, { simulator }: Hardware): Transports =>
   new Transports({
-    bluetooth: () => Promise.reject(new Error('this release has no Bluetooth program')),
+    bluetooth: async () => (await import('../sources/bluetooth/transport.js')).bluetoothTransport(),
     async trainer() {
       const lan = new (await import('../sources/direct-connect/transport.js')).DirectConnectTransport(own);
       if (!simulator) return lan;

@@ -29,6 +29,9 @@ running, and otherwise tries the hardware itself: pedal while it does. Give it t
 Without --config it reads ${INSTALLED_CONFIG}, where that exists.`;
 
 const PROBE_MS = 2000;
+/** For a first attempt to end. On a slow board, even a missing radio takes seconds to show. */
+const WIRELESS_PROBE_MS = 20_000;
+const LOOK_EVERY_MS = 100;
 const ANSWER_MS = 40_000;
 
 /** Asks as a trusted caller where that can be done. Any other gateway is asked, and explains itself, as to a guest. */
@@ -54,6 +57,8 @@ async function probeHardware(options: Options): Promise<HealthReport> {
   output.start({ onStatus() {}, onButton() {} });
   await source.start({ onSignal() {}, onStatus() {} });
   await sleep(PROBE_MS);
+  const isTrying = (): boolean => source.status().wireless?.state === 'waiting' && !source.wireless?.fault;
+  for (let ms = 0; ms < WIRELESS_PROBE_MS && isTrying(); ms += LOOK_EVERY_MS) await sleep(LOOK_EVERY_MS);
   const readings = { sensor: source.status(), link: output.status(), network: { restarts: 0 } };
   source.stop();
   await output.stop();

@@ -186,7 +186,7 @@ export class Holoseat {
     this.failure = cause;
     this.inUse.onLost();
     delete this.latest.resistance;
-    if (this.latest.bike) this.emit('bike', { hasResistance: false });
+    if (this.connected && this.latest.bike) this.emit('bike', { hasResistance: false });
     if (this.cadence) this.emit('cadence', { cadence: 0 });
     if (this.latest.held?.actions.length) this.emit('held', { ...this.latest.held, actions: [] });
     if (this.connected) this.emit('enabled', { state: 'disconnected' });

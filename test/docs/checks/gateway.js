@@ -102,6 +102,10 @@ export default [
     request(async (t, it) => t.fits(await it.get(`${LOCAL}/api/forward`), { device: 'keyboard', input: 'up' })),
   ],
   [
+    /^curl .*\/api\/sensor .*simulator/,
+    request(async (t, it) => t.fits(await it.get(`${LOCAL}/api/bike`), { hasResistance: true })),
+  ],
+  [
     /^curl .*\/api\/steering /,
     request(async (t, it) => t.fits(await it.get(`${LOCAL}/api/steering`), { joypad: { enabled: true } })),
   ],
