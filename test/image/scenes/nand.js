@@ -1,5 +1,6 @@
 // The shipped flash script and boot command, in U-Boot's sandbox.
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { OUTPUT } from '../machine.js';
 import { Board, CHIP_PRO_NAND } from '../u-boot/board.js';
 import { assignments } from '../u-boot/console.js';
@@ -60,6 +61,30 @@ async function goodChip(t) {
   t.fits(await board.boot(), BOOTED, 'and can be flashed over');
 }
 
+/** U-Boot's half of a system update. Its own commands do what the updater would. */
+async function trial(t) {
+  const { board } = await flashed(t);
+  const image = resolve('build/stages/boot/boot.itb');
+  const ubi = (...commands) =>
+    board.run(['ubi part UBI 4096', ...commands.map((command) => `ubi ${command}`)], [['0x44000000', image]]);
+  const fill = `write 0x44000000 boot_spare ${statSync(image).size.toString(16)}`;
+  const booted = (volume, configuration) =>
+    new RegExp(`from volume ${volume} to.*Using '${configuration}' configuration.*${BOOTED.source}`, 's');
+
+  await ubi(fill);
+  t.fits(await board.boot(), booted('boot', 'chip-pro'), 'a spare that nobody asked for is left alone');
+  await ubi('rename no_trial trial');
+  t.fits(await board.boot(), booted('boot_spare', 'trial'), 'a trial boots the spare');
+  t.fits(await board.boot(), booted('boot', 'chip-pro'), 'once');
+
+  await ubi('write 0x44000000 boot_spare 0x100000', 'rename no_trial trial');
+  t.match(await board.boot(), /^(?!.*Transferring).*boot_spare.*resetting/s, 'a damaged spare is not started');
+  t.fits(await board.boot(), booted('boot', 'chip-pro'), 'and the next start is the old system');
+
+  await ubi(fill, 'write 0x44000000 boot 0x1000', 'rename boot old', 'rename boot_spare boot', 'rename old boot_spare');
+  t.fits(await board.boot(), booted('boot', 'chip-pro'), 'after the swap, the new system boots as any other');
+}
+
 async function badFirstBlocks(t) {
   const badBlocks = [0, 8 * MIB, 16 * MIB, 18 * MIB];
   const { board } = await flashed(t, { badBlocks });
@@ -105,7 +130,15 @@ async function sameCommands(t) {
 }
 
 export async function nand(t) {
-  for (const check of [sameCommands, goodChip, badFirstBlocks, badBlockInsideUBoot, noPlaceForUBoot, otherChips]) {
+  for (const check of [
+    sameCommands,
+    goodChip,
+    trial,
+    badFirstBlocks,
+    badBlockInsideUBoot,
+    noPlaceForUBoot,
+    otherChips,
+  ]) {
     await t.test(check.name, { timeout: 0 }, check);
   }
 }
