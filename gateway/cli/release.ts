@@ -26,7 +26,8 @@ Usage: scripts/release build --key KEY --out FILE [options]
 
 Builds the gateway and writes it as a signed bundle, with the version in package.json.
 ${TARGET_USAGE}
-  --from DIR     sign a folder made by "stage" instead`;
+  --from DIR     sign a folder made by "stage" instead
+  --system DIR   sign the whole system that scripts/build-image left in DIR instead: kernel, root, Node and gateway`;
 
 const STAGE_USAGE = `
 Usage: scripts/release stage --out DIR [options]
@@ -45,10 +46,18 @@ void runProgram('release', {
   build: {
     summary: 'Make a signed bundle',
     run(args) {
-      const { values } = readArguments(args, BUILD_USAGE, { key: TEXT, out: TEXT, from: TEXT, ...TARGET });
+      const { values } = readArguments(args, BUILD_USAGE, {
+        key: TEXT,
+        out: TEXT,
+        from: TEXT,
+        system: TEXT,
+        ...TARGET,
+      });
       const [key, out] = [required(values.key, '--key KEY'), required(values.out, '--out FILE')];
       if (values.from && (values.arch ?? values.abi ?? values.addons))
         throw new HoloseatError('invalid', 'a --from folder has its target already; drop --arch, --abi and --addons');
+      if (values.system !== undefined && (values.from ?? values.arch ?? values.abi ?? values.addons))
+        throw new HoloseatError('invalid', 'a --system is built already; drop --from, --arch, --abi and --addons');
       console.log(`wrote ${out}: ${buildBundle(PROJECT, { ...values, key, out })}`);
     },
   },

@@ -1,5 +1,5 @@
 // What scripts/update says.
-import type { Release, UpdateStatus } from '../protocol/commands/update.js';
+import type { Release, UpdateProgress, UpdateStatus } from '../protocol/commands/update.js';
 
 const PERMISSIONS = `
   --allow-older  accept a version older than the installed one
@@ -20,7 +20,7 @@ Checks a bundle's signature and contents, and with --arch or --abi its target. W
 Usage: scripts/update install FILE-or-URL [options]
 
 On the board, as root: verifies and unpacks a bundle, waits for the ride to end, and keeps the new release
-only if it becomes as healthy as the old one was.
+only if it becomes as healthy as the old one was. A whole system restarts the board, which ends this command.
 ${PERMISSIONS}`,
   push: `
 Usage: scripts/update push HOST FILE [options]
@@ -36,7 +36,7 @@ Shows which release runs, what it can go back to, and how the last update ended.
   rollback: `
 Usage: scripts/update rollback [options]
 
-Goes back to the previous release, once nobody is riding.
+Goes back to the previous release, or from the factory release to the former system, once nobody is riding.
 
   --factory      go back to the factory release instead${HOST}`,
   cancel: `
@@ -44,6 +44,11 @@ Usage: scripts/update cancel [options]
 
 Cancels the update or rollback that is waiting for a ride to end. The feed does not bring that release again.
 ${HOST}`,
+  judge: `
+Usage: scripts/update judge
+
+Keeps the system that is on trial if it becomes as healthy as the old one was, and otherwise restarts the board.
+holoseat-update-trial.service runs this.`,
   tighten: `
 Usage: scripts/update tighten
 
@@ -68,6 +73,9 @@ export const PHASE_TEXT: Record<UpdateStatus['phase'], string> = {
   restoring: 'going back to an earlier release',
 };
 
+export const progressText = ({ step, bytes, totalBytes }: UpdateProgress): string =>
+  `${step} the system: ${Math.floor((100 * bytes) / totalBytes)}%`;
+
 const nameOf = (release: Release | null): string => (release ? `${release.version} (${release.id})` : 'none');
 
 export function statusText(status: UpdateStatus): string {
@@ -76,8 +84,9 @@ export function statusText(status: UpdateStatus): string {
     ['current', nameOf(status.current)],
     ['previous', nameOf(status.previous)],
     ['factory', status.factory.version],
+    ...(status.system ? [['system', nameOf(status.system)] satisfies [string, string]] : []),
     ['target', `${status.arch}, Node ABI ${status.abi}`],
-    ['updater', PHASE_TEXT[status.phase]],
+    ['updater', status.progress ? progressText(status.progress) : PHASE_TEXT[status.phase]],
     ['last', status.last?.message ?? 'none'],
     ...status.rejected.map(({ id, reason }): [string, string] => ['rejected', `${id}: ${reason}`]),
   ];

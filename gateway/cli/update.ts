@@ -1,8 +1,10 @@
 import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { ACCESS_STORES } from '../api/access/settings.js';
 import { readTrustedKeys } from '../appliance/bundle/keys.js';
 import { checkTarget, readAbi, readArch } from '../appliance/bundle/target.js';
-import { openBundle } from '../appliance/bundle/verify.js';
+import { VOLUMES } from '../appliance/bundle/system-manifest.js';
+import { isSystem, openBundle } from '../appliance/bundle/verify.js';
 import type { Permissions } from '../appliance/updater/admission.js';
 import { layoutOf } from '../appliance/updater/layout.js';
 import { follow, updaterAt } from '../appliance/updater/push.js';
@@ -11,14 +13,16 @@ import { createUpdateService } from '../appliance/updater/service.js';
 import { readSettings } from '../appliance/updater/settings.js';
 import { withSource } from '../appliance/updater/source.js';
 import { readStatus } from '../appliance/updater/status.js';
+import { judgeSystem } from '../appliance/updater/system/judge.js';
 import { cancel, checkInstalled, install, rollback } from '../appliance/updater/updater.js';
 import { tightenTrialCopies } from '../platform/storage/trial-copy.js';
-import type { Release, UpdateAccepted, UpdateOutcome } from '../protocol/commands/update.js';
+import type { Release, UpdateAccepted, UpdateOutcome, UpdateStatus } from '../protocol/commands/update.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { readArguments, required, runProgram } from './program.js';
-import { PHASE_TEXT, statusText, USAGE } from './update-text.js';
+import { PHASE_TEXT, progressText, statusText, USAGE } from './update-text.js';
 
 const IDLE_MS = 30_000;
+const PROGRESS_MS = 5000;
 const [TEXT, FLAG] = [{ type: 'string' }, { type: 'boolean' }] as const;
 const PERMISSIONS = { 'allow-older': FLAG, retry: FLAG };
 const REMOTE = { host: TEXT, token: TEXT };
@@ -39,8 +43,30 @@ async function reportRemote(updater: RemoteUpdater, { release }: UpdateAccepted)
   report(await follow(updater, release, (phase) => console.log(PHASE_TEXT[phase])));
 }
 
+/** Prints how far a system has come, until the function that it returns is called. */
+function showProgress(status: () => Promise<UpdateStatus>): () => void {
+  let showing = true;
+  const show = async (): Promise<void> => {
+    const progress = (await status().catch(() => undefined))?.progress;
+    if (!showing) return;
+    if (progress) console.log(progressText(progress));
+    timer.refresh();
+  };
+  const timer = setTimeout(() => void show(), PROGRESS_MS);
+  return () => {
+    showing = false;
+    clearTimeout(timer);
+  };
+}
+
 async function installFrom(where: string, may: Permissions): Promise<void> {
-  report(await withSource(where, (bytes) => install(layout, bytes, may, announce), readSettings(layout).stallS));
+  const { stallS } = readSettings(layout);
+  const stopShowing = showProgress(() => readStatus(layout));
+  const accepted = (release: Release): void => {
+    stopShowing();
+    announce(release);
+  };
+  report(await withSource(where, (bytes) => install(layout, bytes, may, accepted), stallS).finally(stopShowing));
 }
 
 async function verify(args: string[]): Promise<void> {
@@ -54,6 +80,11 @@ async function verify(args: string[]): Promise<void> {
   await withSource(file, async (bytes) => {
     const bundle = await openBundle(bytes, keys);
     checkTarget(bundle.manifest, target);
+    if (isSystem(bundle)) {
+      for (const name of VOLUMES) await finished(Readable.from(bundle.readVolume(name)).resume());
+      const { board, abi } = bundle.manifest;
+      return console.log(`good: the system ${bundle.release.id} for ${board}, Node ABI ${abi}, key ${bundle.signer}`);
+    }
     await bundle.readPayload();
     const { arch, abi, files } = bundle.manifest;
     console.log(`good: ${bundle.release.id} for ${arch}, Node ABI ${abi}, ${files.length} files, key ${bundle.signer}`);
@@ -69,9 +100,11 @@ function installHere(args: string[]): Promise<void> {
 async function push(args: string[]): Promise<void> {
   const { values, positionals } = readArguments(args, USAGE.push, { token: TEXT, ...PERMISSIONS }, 2);
   const updater = remote(required(positionals[0], 'HOST'), values.token);
-  const accepted = await withSource(required(positionals[1], 'FILE'), (bytes) =>
+  const file = required(positionals[1], 'FILE');
+  const stopShowing = showProgress(() => updater.status());
+  const accepted = await withSource(file, (bytes) =>
     updater.upload(Readable.from(bytes), { allowOlder: values['allow-older'], retry: values.retry }),
-  );
+  ).finally(stopShowing);
   await reportRemote(updater, accepted);
 }
 
@@ -97,6 +130,11 @@ async function cancelSwitch(args: string[]): Promise<void> {
 function tighten(args: string[]): Promise<void> {
   readArguments(args, USAGE.tighten, {});
   return tightenTrialCopies(layout.data, ACCESS_STORES);
+}
+
+async function judge(args: string[]): Promise<void> {
+  readArguments(args, USAGE.judge, {});
+  console.log((await judgeSystem(layout)).message);
 }
 
 async function checkFeed(args: string[]): Promise<void> {
@@ -127,5 +165,6 @@ void runProgram('update', {
   cancel: { summary: 'Cancel the update or rollback that is waiting', run: cancelSwitch },
   check: { summary: 'Install from the feed, if it has something newer', run: checkFeed },
   serve: { summary: 'Be the root service behind /api/update', run: serve },
+  judge: { summary: 'For a trial boot: keep the system if it is healthy', run: judge },
   tighten: { summary: 'For the launcher: keep revocations through a failed trial', run: tighten },
 });

@@ -1,5 +1,5 @@
 import type { Input, Output } from '../protocol/commands/index.js';
-import { MAX_BUNDLE_BYTES } from '../protocol/commands/update.js';
+import { MAX_SYSTEM_BYTES } from '../protocol/commands/update.js';
 import { HoloseatError } from '../protocol/errors.js';
 import { refusalIn, type Target } from './requests.js';
 
@@ -16,8 +16,8 @@ export function uploadUpdate(
 ): Promise<Output<'install_update'>> {
   return new Promise((resolve, reject) => {
     // The unit would hang up on it, which a browser reports as a network error.
-    if (bundle.size > MAX_BUNDLE_BYTES) {
-      throw new HoloseatError('too_large', `a bundle is at most ${MAX_BUNDLE_BYTES / 2 ** 20} MiB; check the file`);
+    if (bundle.size > MAX_SYSTEM_BYTES) {
+      throw new HoloseatError('too_large', `a bundle is at most ${MAX_SYSTEM_BYTES / 2 ** 20} MiB; check the file`);
     }
     const query = new URLSearchParams(Object.entries(overrides).map(([name, on]) => [name, String(on ?? false)]));
     const request = new XMLHttpRequest();

@@ -1,8 +1,10 @@
 // Units in the field keep the first release's updater, launcher and firmware for good. This builds that release from
 // the repository's history, with the checkout's packages, and tries them with the checkout's gateway.
 import { execFileSync } from 'node:child_process';
+import { createPrivateKey } from 'node:crypto';
 import { copyFileSync, existsSync, symlinkSync } from 'node:fs';
 import { Board, inProject, start } from '../appliance/update/support/board.js';
+import { systemOf } from '../appliance/update/support/image-board.js';
 import { startFeather } from '../rig/feather.js';
 import { KEY } from '../rig/pc.js';
 import { tempFolder } from '../support/folder.js';
@@ -98,6 +100,15 @@ t.test('the first release installs a bundle of this one, which opens all that it
     await api('DELETE', '/api/ride');
   }
   const running = () => board.read('run/holoseat/running')?.split(' ')[0];
+
+  const system = board.write(
+    'system.bundle',
+    systemOf('9.0.0', { key: createPrivateKey(board.read('keys/release.key')) }),
+  );
+  const releases = board.releases();
+  const refusal = await start(`${factory}/scripts/update`, ['install', system]).done;
+  t.fits(refusal, { status: 1, stderr: /^update: the manifest has no valid payload/ }, 'it refuses a whole system');
+  t.strictSame([board.releases(), running()], [releases, 'factory']);
 
   board.set({ trialS: 300, steadyS: 3600 });
   await rest();

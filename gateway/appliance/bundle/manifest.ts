@@ -6,13 +6,19 @@ import { VERSION } from './version.js';
 /** What the launcher runs. */
 export const ENTRY = 'dist/bin/holoseat.js';
 
-const size = (most: number): z.ZodMiniInt => z.int().check(z.minimum(0), z.maximum(most));
+export const size = (most: number): z.ZodMiniInt => z.int().check(z.minimum(0), z.maximum(most));
 
-const Manifest = z.object({
+export const sha256 = z.string().check(z.regex(/^[0-9a-f]{64}$/));
+
+/** What a bundle of either kind says of itself. */
+export const Identity = z.object({
   version: z.string().check(z.regex(VERSION)),
   arch: z.string().check(z.regex(/^[a-z0-9-]{1,32}$/)),
   abi: size(9999),
-  payload: z.object({ bytes: size(MAX_BUNDLE_BYTES), sha256: z.string().check(z.regex(/^[0-9a-f]{64}$/)) }),
+});
+
+const Manifest = z.extend(Identity, {
+  payload: z.object({ bytes: size(MAX_BUNDLE_BYTES), sha256 }),
   files: z.array(z.object({ path: z.string(), type: z.string(), bytes: size(MAX_RELEASE_BYTES) })),
 });
 export type Manifest = z.infer<typeof Manifest>;
@@ -40,17 +46,23 @@ function checkFile({ path, type }: ManifestFile): void {
     throw refusal(`${quoted} is not a usable path`);
 }
 
-/** Even a signed manifest is checked, because it is unpacked by root. */
-export function parseManifest(bytes: Buffer): Manifest {
-  let json: unknown;
+export function jsonOf(manifest: Buffer): unknown {
   try {
-    json = JSON.parse(bytes.toString());
+    return JSON.parse(manifest.toString());
   } catch {
     throw refusal('the manifest is not JSON');
   }
-  const { data: manifest, error } = Manifest.safeParse(json);
-  if (!manifest) throw refusal(`the manifest has no valid ${error.issues[0]?.path.join('.') || 'content'}`);
+}
 
+export function checkShape<T>(schema: z.ZodMiniType<T>, json: unknown): T {
+  const { data, error } = schema.safeParse(json);
+  if (error) throw refusal(`the manifest has no valid ${error.issues[0]?.path.join('.') || 'content'}`);
+  return data;
+}
+
+/** Even a signed manifest is checked, because it is unpacked by root. */
+export function checkManifest(json: unknown): Manifest {
+  const manifest = checkShape(Manifest, json);
   manifest.files.forEach(checkFile);
   const taken = foldersOf(manifest.files);
   for (const { path } of manifest.files) {
@@ -62,3 +74,5 @@ export function parseManifest(bytes: Buffer): Manifest {
     throw refusal(`the release is larger than ${MAX_RELEASE_BYTES / 2 ** 20} MiB`);
   return manifest;
 }
+
+export const parseManifest = (bytes: Buffer): Manifest => checkManifest(jsonOf(bytes));

@@ -11,7 +11,7 @@ const mismatch = (): HoloseatError =>
   new HoloseatError('invalid', 'the payload does not hold the files that the manifest lists; build the bundle again');
 
 /** Unlike a read stream, this never closes the descriptor, which belongs to the caller. */
-function* chunksOf(fd: number): Generator<Buffer> {
+export function* chunksOf(fd: number): Generator<Buffer> {
   for (let position = 0; ;) {
     const chunk = Buffer.allocUnsafe(2 ** 16);
     const length = readSync(fd, chunk, { position });

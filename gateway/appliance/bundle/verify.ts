@@ -1,10 +1,19 @@
 import { createHash } from 'node:crypto';
 import type { Release } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
+import { isObject } from '../../protocol/validate.js';
 import { HEADER_BYTES, MAGIC, parseHeader } from './header.js';
 import { fingerprintOf } from './keys.js';
-import { parseManifest, type Manifest } from './manifest.js';
+import { checkManifest, jsonOf, type Manifest } from './manifest.js';
 import { readerOf, type ByteReader } from './reader.js';
+import {
+  checkSystemManifest,
+  VOLUMES,
+  type AnyManifest,
+  type Contents,
+  type SystemManifest,
+  type VolumeName,
+} from './system-manifest.js';
 
 /** A bundle whose manifest is known to be genuine, and whose payload is still to come. */
 export interface OpenBundle {
@@ -14,6 +23,17 @@ export interface OpenBundle {
   /** Passes the payload to `keep`. None of it may be used unless this resolves. */
   readPayload(keep?: (piece: Uint8Array) => void): Promise<void>;
 }
+
+/** The same, of a whole system. */
+export interface OpenSystem {
+  manifest: SystemManifest;
+  release: Release;
+  signer: string;
+  /** Call it for each of VOLUMES in turn. None of the pieces may be used unless the last call runs to its end. */
+  readVolume(name: VolumeName): AsyncIterable<Uint8Array>;
+}
+
+export const isSystem = (bundle: OpenBundle | OpenSystem): bundle is OpenSystem => 'readVolume' in bundle;
 
 const damaged = (cause: string): HoloseatError =>
   new HoloseatError('invalid', `the bundle is damaged: ${cause}; fetch or copy it again`);
@@ -25,28 +45,32 @@ const cutShort = (part: string, { position }: ByteReader): HoloseatError =>
   );
 
 /** The manifest holds the payload's hash, so its own hash names the content. */
-export function releaseOf({ version }: Manifest, manifestBytes: Buffer): Release {
+export function releaseOf({ version }: AnyManifest, manifestBytes: Buffer): Release {
   return { id: `${version}-${createHash('sha256').update(manifestBytes).digest('hex').slice(0, 12)}`, version };
 }
 
-async function readPayload(
+async function* readPart(
   reader: ByteReader,
-  { payload }: Manifest,
-  keep?: (piece: Uint8Array) => void,
-): Promise<void> {
+  part: string,
+  contents: Contents,
+  isLast: boolean,
+): AsyncGenerator<Uint8Array> {
   const hash = createHash('sha256');
-  const end = reader.position + payload.bytes;
-  for await (const piece of reader.pieces(payload.bytes)) {
+  const end = reader.position + contents.bytes;
+  for await (const piece of reader.pieces(contents.bytes)) {
     hash.update(piece);
-    keep?.(piece);
+    yield piece;
   }
-  if (reader.position < end) throw cutShort('payload', reader);
-  if (hash.digest('hex') !== payload.sha256) throw damaged('its payload does not match the signed checksum');
-  if (!(await reader.atEnd())) throw damaged('unsigned bytes follow its end');
+  if (reader.position < end) throw cutShort(part, reader);
+  if (hash.digest('hex') !== contents.sha256) throw damaged(`its ${part} does not match the signed checksum`);
+  if (isLast && !(await reader.atEnd())) throw damaged('unsigned bytes follow its end');
 }
 
 /** Reads as far as the end of the manifest. Nothing here looks at a clock, and nothing unsigned is parsed. */
-export async function openBundle(source: AsyncIterable<Uint8Array>, trustedKeys: Buffer[]): Promise<OpenBundle> {
+export async function openBundle(
+  source: AsyncIterable<Uint8Array>,
+  trustedKeys: Buffer[],
+): Promise<OpenBundle | OpenSystem> {
   const reader = readerOf(source);
   const start = await reader.read(HEADER_BYTES);
   if (!start.subarray(0, MAGIC.length).equals(MAGIC.subarray(0, start.length)))
@@ -70,11 +94,23 @@ export async function openBundle(source: AsyncIterable<Uint8Array>, trustedKeys:
   if (manifestBytes.length < header.manifestBytes) throw cutShort('manifest', reader);
   if (!header.signs(manifestBytes)) throw damaged('its manifest does not match the signature');
 
-  const manifest = parseManifest(manifestBytes);
+  const json = jsonOf(manifestBytes);
+  if (isObject(json) && 'volumes' in json) {
+    const manifest = checkSystemManifest(json);
+    return {
+      manifest,
+      release: releaseOf(manifest, manifestBytes),
+      signer,
+      readVolume: (name) => readPart(reader, `${name} volume`, manifest.volumes[name], name === VOLUMES.at(-1)),
+    };
+  }
+  const manifest = checkManifest(json);
   return {
     manifest,
     release: releaseOf(manifest, manifestBytes),
     signer,
-    readPayload: (keep) => readPayload(reader, manifest, keep),
+    async readPayload(keep) {
+      for await (const piece of readPart(reader, 'payload', manifest.payload, true)) keep?.(piece);
+    },
   };
 }

@@ -7,12 +7,15 @@ import { readSigningKey } from '../bundle/keys.js';
 import { pack } from '../bundle/pack.js';
 import { causeOf } from '../updater/files.js';
 import { readStaged, stage, type StageOptions } from './stage.js';
+import { packSystem } from './system.js';
 
 export interface BuildOptions extends StageOptions {
   key: string;
   out: string;
   /** A staged folder to sign as it is. */
   from?: string;
+  /** A folder from scripts/build-image, whose whole system is to be signed instead. */
+  system?: string;
 }
 
 function writeBundle(out: string, bundle: Buffer): void {
@@ -34,6 +37,11 @@ function writeBundle(out: string, bundle: Buffer): void {
 /** Stages, signs and writes a bundle, and describes it. */
 export function buildBundle(project: string, options: BuildOptions): string {
   const key = readSigningKey(options.key);
+  if (options.system !== undefined) {
+    const { bundle, release } = packSystem(options.system, key);
+    writeBundle(options.out, bundle);
+    return `the system ${release.id}, ${bundle.length} bytes`;
+  }
   const folder = options.from ?? mkdtempSync(join(tmpdir(), 'holoseat-release-'));
   try {
     if (options.from === undefined) stage(project, folder, options);

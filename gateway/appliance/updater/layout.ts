@@ -11,6 +11,17 @@ export interface Layout {
   state: string;
   /** While it exists, a waiting job is asked to stop. */
   cancel: string;
+  progress: string;
+  /** What a system on trial is measured by, and how many seconds the initramfs gives it. */
+  baseline: string;
+  deadline: string;
+  /** A line written to this pipe starts those seconds again. */
+  moreTime: string;
+  /** The owner's choices for this unit, and where they are kept once the root is no longer the flashed one. */
+  options: string;
+  keptOptions: string;
+  sys: string;
+  dev: string;
   /** The gateway's settings. */
   data: string;
   /** The launcher's note of what it last started. */
@@ -28,6 +39,14 @@ export function layoutOf(root = process.env.HOLOSEAT_ROOT || '/'): Layout {
     store: join(root, 'var/lib/holoseat-releases'),
     state: join(root, 'var/lib/holoseat-releases/state'),
     cancel: join(root, 'var/lib/holoseat-releases/.cancel'),
+    progress: join(root, 'var/lib/holoseat-releases/.progress'),
+    baseline: join(root, 'var/lib/holoseat-releases/.trial-baseline'),
+    deadline: join(root, 'var/lib/holoseat-releases/.trial-deadline'),
+    moreTime: join(root, 'dev/holoseat-trial'),
+    options: join(root, 'etc/holoseat'),
+    keptOptions: join(root, 'var/lib/holoseat-releases/etc'),
+    sys: join(root, 'sys'),
+    dev: join(root, 'dev'),
     data: join(root, 'var/lib/holoseat'),
     running: join(root, 'run/holoseat/running'),
     socket: join(root, 'run/holoseat-update.sock'),

@@ -6,7 +6,9 @@ import { hostTarget } from '../bundle/target.js';
 import { readJsonIfAny } from './files.js';
 import type { Layout } from './layout.js';
 import { whileWatching } from './lock.js';
-import { FACTORY, isReleaseId, readState, settled } from './state.js';
+import { readProgress } from './progress.js';
+import { FACTORY, isReleaseId, readState, settled, versionOf, type State } from './state.js';
+import { isArmed, isOnTrial, runsFromImage } from './system/volumes.js';
 
 export interface Running {
   id: string;
@@ -35,21 +37,37 @@ export const versionIn = (folder: string): string | undefined =>
   z.object({ version: z.string() }).safeParse(readJsonIfAny(join(folder, 'package.json'))).data?.version;
 
 export function describe(layout: Layout, id: string): Release {
-  return { id, version: id === FACTORY ? (versionIn(layout.factory) ?? 'unknown') : id.replace(/-[^-]*$/, '') };
+  return { id, version: id === FACTORY ? (versionIn(layout.factory) ?? 'unknown') : versionOf(id) };
+}
+
+/** A system that came by no bundle is named after its factory release. */
+export const systemOf = (layout: Layout, { system }: State): Release =>
+  describe(layout, system ?? `${describe(layout, FACTORY).version}-flashed`);
+
+/** Where a rollback leads: through the releases to the factory copy, and from there to the former system. */
+function previousOf({ current, previous, spare }: State): string | undefined {
+  return current === FACTORY && spare?.role === 'former' ? spare.id : previous;
 }
 
 /** Needs no privilege, and changes nothing. */
 export function readStatus(layout: Layout): Promise<UpdateStatus> {
-  return whileWatching(layout.store, (busy) => {
+  return whileWatching(layout.store, (locked) => {
+    // No lock lasts through the restart of a system's trial.
+    const busy = locked || isArmed(layout) || isOnTrial(layout);
     const state = busy ? readState(layout) : settled(readState(layout));
     const running = readRunning(layout);
+    const previous = previousOf(state);
+    const phase = state.trial ? 'trial' : (state.phase ?? (busy ? 'receiving' : 'idle'));
+    const progress = phase === 'receiving' && readProgress(layout);
     return {
       running: running ? describe(layout, running.id) : null,
       current: describe(layout, state.current),
-      previous: state.previous ? describe(layout, state.previous) : null,
+      previous: previous ? describe(layout, previous) : null,
       factory: describe(layout, FACTORY),
+      ...(runsFromImage(layout) && { system: systemOf(layout, state) }),
       ...hostTarget(),
-      phase: state.trial ? 'trial' : (state.phase ?? (busy ? 'receiving' : 'idle')),
+      phase,
+      ...(progress && { progress }),
       last: state.last ?? null,
       rejected: state.rejected.map(({ id, reason }) => ({ id, reason })),
     };

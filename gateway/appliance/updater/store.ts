@@ -16,18 +16,28 @@ import { ENTRY, foldersOf, unpackedBytes, type Manifest } from '../bundle/manife
 import { listFiles } from '../bundle/pack.js';
 import { unpack } from '../bundle/unpack.js';
 import type { OpenBundle } from '../bundle/verify.js';
+import { readTextIfAny } from './files.js';
 import type { Layout } from './layout.js';
 import { FACTORY, isReleaseId, readState } from './state.js';
 import { readRunning } from './status.js';
 
 /** The rider's settings share the volume, and must still be saved after an update. */
 const RESERVE_BYTES = 2 * 2 ** 20;
-const [SPOOL, INCOMING, OUTGOING] = ['.spool', '.incoming', '.outgoing'];
+const [SPOOL, OUTGOING] = ['.spool', '.outgoing'];
+export const INCOMING = '.incoming';
 
 export const folderOf = (layout: Layout, id: string): string =>
   id === FACTORY ? layout.factory : join(layout.store, id);
 
-export const isPresent = (layout: Layout, id: string): boolean => existsSync(join(folderOf(layout, id), ENTRY));
+const abiIn = (folder: string): string | undefined =>
+  /"abi":\s*(\d+)/.exec(readTextIfAny(join(folder, 'release.json')) ?? '')?.[1];
+
+/** Whether the launcher would start it: it is there, and was built for the same Node as the factory copy. */
+export function isPresent(layout: Layout, id: string): boolean {
+  const folder = folderOf(layout, id);
+  const [abi, wanted] = [abiIn(folder), abiIn(layout.factory)];
+  return existsSync(join(folder, ENTRY)) && (!abi || !wanted || abi === wanted);
+}
 
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
 
@@ -41,14 +51,19 @@ function discard(layout: Layout, id: string): void {
 export function prune(layout: Layout): void {
   for (const name of [SPOOL, INCOMING, OUTGOING]) remove(join(layout.store, name));
   remove(draftOf(layout.state));
-  remove(layout.cancel);
-  const { current, previous } = readState(layout);
-  const needed = [FACTORY, current, previous, readRunning(layout)?.id];
+  [layout.cancel, layout.progress, layout.baseline, layout.deadline].forEach(remove);
+  const { current, previous, spare } = readState(layout);
+  const needed = [FACTORY, current, previous, spare?.release, readRunning(layout)?.id];
   for (const name of readdirSync(layout.store)) if (isReleaseId(name) && !needed.includes(name)) discard(layout, name);
 }
 
 const diskFull = (layout: Layout, detail: string): HoloseatError =>
   new HoloseatError('storage', `the disk is full: ${detail}; free some space on the volume of ${layout.store}`);
+
+export function hasRoomFor(layout: Layout, bytes: number): boolean {
+  const { bavail, bsize } = statfsSync(layout.store);
+  return bavail * bsize >= bytes + RESERVE_BYTES;
+}
 
 function checkSpace(layout: Layout, manifest: Manifest): void {
   const { bavail, bsize } = statfsSync(layout.store);
@@ -63,7 +78,7 @@ function checkSpace(layout: Layout, manifest: Manifest): void {
 export const nameFullDisk = (layout: Layout, error: unknown): unknown =>
   ['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '') ? diskFull(layout, 'the update did not fit') : error;
 
-function holdsSameFiles(folder: string, good: string): boolean {
+export function holdsSameFiles(folder: string, good: string): boolean {
   try {
     const files = listFiles(good);
     if (JSON.stringify(listFiles(folder)) !== JSON.stringify(files)) return false;
@@ -73,18 +88,24 @@ function holdsSameFiles(folder: string, good: string): boolean {
   }
 }
 
-/** Verifies the rest of a bundle, and only then unpacks it beside the other releases. False if it is there, and whole. */
-export async function addRelease(layout: Layout, bundle: OpenBundle): Promise<boolean> {
-  checkSpace(layout, bundle.manifest);
+/** Lends a file with no name. A source is read once, into that, so the bytes used are the bytes verified. */
+export async function withSpool(layout: Layout, use: (fd: number) => Promise<void>): Promise<void> {
   const spool = openSync(join(layout.store, SPOOL), 'wx+', 0o600);
   try {
-    // The source is read once, into a file with no name, so the bytes unpacked are the bytes verified.
     remove(join(layout.store, SPOOL));
-    await bundle.readPayload((piece) => writeFileSync(spool, piece));
-    await unpack(spool, bundle.manifest, join(layout.store, INCOMING));
+    await use(spool);
   } finally {
     closeSync(spool);
   }
+}
+
+/** Verifies the rest of a bundle, and only then unpacks it beside the other releases. False if it is there, and whole. */
+export async function addRelease(layout: Layout, bundle: OpenBundle): Promise<boolean> {
+  checkSpace(layout, bundle.manifest);
+  await withSpool(layout, async (spool) => {
+    await bundle.readPayload((piece) => writeFileSync(spool, piece));
+    await unpack(spool, bundle.manifest, join(layout.store, INCOMING));
+  });
   const folder = folderOf(layout, bundle.release.id);
   if (holdsSameFiles(folder, join(layout.store, INCOMING))) return false;
   if (existsSync(folder)) discard(layout, bundle.release.id);

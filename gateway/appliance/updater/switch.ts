@@ -4,16 +4,16 @@ import { messageOf } from '../../protocol/errors.js';
 import { compareVersions } from '../bundle/version.js';
 import { endCancelled, isCancelled } from './cancel.js';
 import type { Layout } from './layout.js';
-import { afterFailure, FACTORY, withoutRejection, writeState, type Rejection, type State } from './state.js';
+import { afterFailure, FACTORY, newerOf, withoutRejection, writeState, type Rejection, type State } from './state.js';
 import { describe, readRunning } from './status.js';
 import { isPresent } from './store.js';
 import type { GatewayWatch } from './watch.js';
 
 /** A release that failed its trial is not believed for ever when it says that someone is riding. */
-const LONGEST_RIDE_S = 4 * 3600;
+export const LONGEST_RIDE_S = 4 * 3600;
 
 /** Makes `state.current` run, and waits for it to answer, so that whoever sees the job end finds it there. */
-async function restore(layout: Layout, watch: GatewayWatch, state: State): Promise<UpdateOutcome> {
+export async function restore(layout: Layout, watch: GatewayWatch, state: State): Promise<UpdateOutcome> {
   await writeState(layout, { ...state, phase: 'restoring' });
   await watch.restartAndWait();
   return state.last as UpdateOutcome;
@@ -25,7 +25,7 @@ function marksOfLeaving(layout: Layout, state: State, id: string): Pick<State, '
   const { version } = describe(layout, current);
   const mark: Rejection = { verdict: 'withdrawn', id: current, reason: 'someone asked for it' };
   return {
-    left: left && compareVersions(left, version) > 0 ? left : version,
+    left: newerOf(version, left),
     rejected: [
       ...state.rejected.filter((old) => old.id !== id && old.id !== current),
       ...(current === FACTORY ? [] : [mark]),
@@ -34,7 +34,7 @@ function marksOfLeaving(layout: Layout, state: State, id: string): Pick<State, '
 }
 
 /** A cancellation keeps the feed away, but does not lift a stronger mark. */
-const withCancelled = ({ rejected }: State, id: string): Rejection[] =>
+export const withCancelled = ({ rejected }: State, id: string): Rejection[] =>
   rejected.some((mark) => mark.id === id)
     ? rejected
     : [...rejected, { verdict: 'cancelled', id, reason: 'someone cancelled it' }];
@@ -67,7 +67,7 @@ export async function switchOnTrial(
     order < 0
       ? marksOfLeaving(layout, state, id)
       : { left: order === 0 ? state.left : undefined, rejected: withoutRejection(state, id) };
-  await writeState(layout, { current: id, previous, ...marks, last });
+  await writeState(layout, { ...state, current: id, previous, ...marks, last });
   return last;
 }
 
@@ -80,6 +80,7 @@ export async function switchBack(
   await watch.untilRest(() => isCancelled(layout));
   if (isCancelled(layout)) return endCancelled(layout, state, id);
   return restore(layout, watch, {
+    ...state,
     current: id,
     previous: id === FACTORY ? undefined : FACTORY,
     ...marksOfLeaving(layout, state, id),

@@ -3,17 +3,21 @@ import type { Release, UpdateOutcome } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import { readTrustedKeys } from '../bundle/keys.js';
 import { checkTarget, hostTarget } from '../bundle/target.js';
-import { openBundle } from '../bundle/verify.js';
+import { isSystem, openBundle, type OpenSystem } from '../bundle/verify.js';
+import { compareVersions } from '../bundle/version.js';
 import { admit, type Permissions } from './admission.js';
 import { cancelWaiting } from './cancel.js';
 import { causeOf } from './files.js';
 import type { Layout } from './layout.js';
 import { lock } from './lock.js';
 import { readSettings } from './settings.js';
-import { FACTORY, readState, settled, writeState, type State } from './state.js';
-import { describe, readRunning } from './status.js';
+import { FACTORY, readState, settled, writeState, type Spare, type State } from './state.js';
+import { describe, readRunning, systemOf } from './status.js';
 import { addRelease, isPresent, nameFullDisk, prune } from './store.js';
 import { switchBack, switchOnTrial, switchToRepaired } from './switch.js';
+import { bootOnTrial } from './system/boot.js';
+import { addSystem, checkFit } from './system/receive.js';
+import { disarm, isOnTrial } from './system/volumes.js';
 import { GatewayWatch } from './watch.js';
 
 /** Told once nothing more can be refused. What follows may take as long as a ride. */
@@ -39,9 +43,11 @@ function prepareStore(layout: Layout): void {
 async function exclusively<T>(layout: Layout, job: (state: State, watch: GatewayWatch) => Promise<T>): Promise<T> {
   checkInstalled(layout);
   prepareStore(layout);
+  if (isOnTrial(layout)) throw new HoloseatError('conflict', 'a system is on trial; wait for that to end');
   const watch = new GatewayWatch(layout, readSettings(layout));
   const unlock = await lock(layout.store);
   const tidy = async (): Promise<void> => {
+    await disarm(layout);
     prune(layout);
     const state = readState(layout);
     if (state.trial || state.phase) await writeState(layout, settled(state));
@@ -60,6 +66,27 @@ async function exclusively<T>(layout: Layout, job: (state: State, watch: Gateway
   }
 }
 
+async function trySystem(
+  layout: Layout,
+  watch: GatewayWatch,
+  state: State,
+  spare: Spare,
+  accepted: Accepted,
+): Promise<UpdateOutcome> {
+  const next = { ...state, system: systemOf(layout, state).id, spare, last: undefined };
+  await writeState(layout, { ...next, phase: 'waiting' });
+  accepted(describe(layout, spare.id));
+  return bootOnTrial(layout, watch, next);
+}
+
+/** A system replaces the gateway too, so it must not be older than either. The feed may bring the gateway's own version. */
+function admitSystem(layout: Layout, state: State, { manifest, release }: OpenSystem, may: Permissions): void {
+  checkFit(layout, manifest);
+  const [gateway, system] = [describe(layout, state.current), systemOf(layout, state)];
+  if (release.id === system.id) throw new HoloseatError('conflict', `${release.id} is already installed`);
+  admit(release, compareVersions(release.version, gateway.version) < 0 ? gateway : system, state, may);
+}
+
 export function install(
   layout: Layout,
   source: AsyncIterable<Uint8Array>,
@@ -70,8 +97,12 @@ export function install(
     if (!existsSync(layout.publicKey))
       throw new HoloseatError('unsupported', `this board trusts no key; put your release.pub at ${layout.publicKey}`);
     const bundle = await openBundle(source, readTrustedKeys(layout.publicKey));
-    checkTarget(bundle.manifest, hostTarget());
     const current = isPresent(layout, state.current) ? state.current : FACTORY;
+    if (isSystem(bundle)) {
+      admitSystem(layout, { ...state, current }, bundle, may);
+      return trySystem(layout, watch, { ...state, current }, await addSystem(layout, state, bundle), accepted);
+    }
+    checkTarget(bundle.manifest, hostTarget());
     const { id } = bundle.release;
     const isCurrent = id === state.current;
     if (isCurrent) {
@@ -92,6 +123,8 @@ export function install(
 
 export function rollback(layout: Layout, { factory = false }, accepted: Accepted): Promise<UpdateOutcome> {
   return exclusively(layout, async (state, watch) => {
+    if (state.current === FACTORY && !factory && state.spare?.role === 'former')
+      return trySystem(layout, watch, state, state.spare, accepted);
     if (state.current === FACTORY)
       throw new HoloseatError('conflict', 'there is nothing to roll back: the factory release is in use');
     const id = !factory && state.previous && isPresent(layout, state.previous) ? state.previous : FACTORY;

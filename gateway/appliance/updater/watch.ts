@@ -44,7 +44,7 @@ const nowS = (): number => performance.now() / 1000;
 export class GatewayWatch {
   constructor(
     private readonly layout: Layout,
-    private readonly settings: Settings,
+    readonly settings: Settings,
   ) {}
 
   health(): Promise<Health | undefined> {
@@ -82,16 +82,38 @@ export class GatewayWatch {
   }
 
   /** Restarts, and waits for at most a trial's length until the gateway answers again. */
-  async restartAndWait(): Promise<void> {
+  restartAndWait(): Promise<void> {
+    return this.relaunch(() => this.health());
+  }
+
+  /** Restarts, and waits for at most a trial's length until the launcher has done its work and the gateway `isUp`. */
+  async relaunch(isUp: () => unknown = () => true): Promise<void> {
     const endS = nowS() + this.settings.trialS;
     const oldPid = readRunning(this.layout)?.pid;
     await this.restart();
-    const isBack = async (): Promise<unknown> => readRunning(this.layout)?.pid !== oldPid && this.health();
+    const isBack = (): unknown => ![oldPid, undefined].includes(readRunning(this.layout)?.pid) && isUp();
     while (nowS() < endS && !(await isBack())) await this.pause();
   }
 
-  /** Watches release `id` start, and says why it failed, unless it stays as healthy as `before` for long enough. */
-  async judge(id: string, before: Health | undefined): Promise<string | undefined> {
+  /** Not "systemctl reboot", which asks logind first: the image has none. */
+  async reboot(): Promise<void> {
+    await promisify(execFile)('systemctl', ['start', '--no-block', '--job-mode=replace-irreversibly', 'reboot.target']);
+  }
+
+  /** Whether the way that an upload takes is open. */
+  async reachesUpdater(): Promise<boolean> {
+    return (await this.ask('/api/update', z.object({ phase: z.string() }))) !== undefined;
+  }
+
+  /**
+   * Watches release `id` start, and says why it failed, unless it stays as healthy as `before` for long enough.
+   * `otherFault` is asked whenever the gateway itself has none.
+   */
+  async judge(
+    id: string,
+    before: Health | undefined,
+    otherFault?: () => Promise<string | undefined>,
+  ): Promise<string | undefined> {
     const endS = nowS() + this.settings.trialS;
     let firstPid: number | undefined;
     let healthySinceS: number | undefined;
@@ -101,7 +123,7 @@ export class GatewayWatch {
       if (running?.id === id) {
         firstPid ??= running.pid;
         if (running.failures > 0 || running.pid !== firstPid) return 'it crashed';
-        fault = regressionOf(await this.health(), before);
+        fault = regressionOf(await this.health(), before) ?? (await otherFault?.());
       }
       if (fault && nowS() > endS) return fault;
       healthySinceS = fault ? undefined : (healthySinceS ?? nowS());

@@ -18,11 +18,22 @@ const PHASES = {
   restoring: 'Going back to the former release…',
 } as const;
 
+const STEPS = { fetching: 'Receiving', writing: 'Writing', verifying: 'Checking' } as const;
+
 type Overrides = Input<'install_update'>;
 /** The refusals that the rider may overrule, by the field they name. */
 const OVERRULE: Readonly<Record<string, string>> = { allowOlder: 'Install the older version', retry: 'Try it again' };
 
-function Progress({ status: { phase, last } }: { status: UpdateStatus }): VNode | null {
+function Progress({ status: { phase, progress, last } }: { status: UpdateStatus }): VNode | null {
+  if (progress) {
+    const share = progress.bytes / progress.totalBytes;
+    return (
+      <label class="field">
+        {STEPS[progress.step]} the system: {Math.floor(share * 100)}%
+        <progress value={share} />
+      </label>
+    );
+  }
   if (phase !== 'idle') return <Note>{PHASES[phase]}</Note>;
   return last && <Note tone={last.outcome === 'installed' ? 'good' : 'warn'}>{sentence(last.message)}</Note>;
 }
@@ -31,14 +42,19 @@ function Releases({ status, refresh }: { status: UpdateStatus; refresh: () => vo
   const [upload, setUpload] = useState<{ file: File; overrides: Overrides }>();
   const [sentShare, setSentShare] = useState<number>();
   const task = useTask();
-  const { running, current, previous, phase } = status;
+  const { running, current, previous, system, phase, progress } = status;
   const busy = task.busy || phase !== 'idle';
 
   function send(file: File, overrides: Overrides = {}): void {
     setUpload({ file, overrides });
     setSentShare(0);
+    const onProgress = (share: number): void => {
+      setSentShare(share);
+      // A whole system is still being written or checked, and only the status tells how far that is.
+      if (share === 1) refresh();
+    };
     task.run(() =>
-      uploadUpdate(unit, file, { ...overrides, onProgress: setSentShare })
+      uploadUpdate(unit, file, { ...overrides, onProgress })
         .then(refresh)
         .finally(() => setSentShare(undefined)),
     );
@@ -46,8 +62,15 @@ function Releases({ status, refresh }: { status: UpdateStatus; refresh: () => vo
   const field = task.error?.details.field ?? '';
   return (
     <>
-      <Facts look="standing" facts={{ Running: (running ?? current).version, Before: previous?.version ?? 'None' }} />
-      {sentShare === undefined ? (
+      <Facts
+        look="standing"
+        facts={{
+          Running: (running ?? current).version,
+          Before: previous?.version ?? 'None',
+          ...(system && { System: system.version }),
+        }}
+      />
+      {sentShare === undefined || (sentShare === 1 && progress) ? (
         !task.error && <Progress status={status} />
       ) : (
         <label class="field">

@@ -5,6 +5,8 @@ import { query, type Command } from './command.js';
 /** A bundle, and what it unpacks to, must leave room on a 256 MB board with 512 MB of flash. */
 export const MAX_BUNDLE_BYTES = 64 * 2 ** 20;
 export const MAX_RELEASE_BYTES = 192 * 2 ** 20;
+/** A whole system's bundle, and so the largest upload. Its two volumes hold 122 MiB. */
+export const MAX_SYSTEM_BYTES = 128 * 2 ** 20;
 
 export const Release = z.object({ id: z.string(), version: z.string() });
 export type Release = z.infer<typeof Release>;
@@ -18,14 +20,25 @@ export const UpdateOutcome = z.object({
 });
 export type UpdateOutcome = z.infer<typeof UpdateOutcome>;
 
+export const UpdateProgress = z.object({
+  step: z.enum(['fetching', 'writing', 'verifying']),
+  bytes: z.number(),
+  totalBytes: z.number(),
+});
+export type UpdateProgress = z.infer<typeof UpdateProgress>;
+
 export const UpdateStatus = z.object({
   running: z.nullable(Release),
   current: Release,
   previous: z.nullable(Release),
   factory: Release,
+  /** The kernel and root that an ordinary boot starts. Only the image has one. */
+  system: z.optional(Release),
   arch: z.string(),
   abi: z.number(),
   phase: z.enum(['idle', 'receiving', 'waiting', 'trial', 'restoring']),
+  /** While a whole system is being received. */
+  progress: z.optional(UpdateProgress),
   last: z.nullable(UpdateOutcome),
   rejected: z.array(z.object({ id: z.string(), reason: z.string() })),
 });
@@ -41,7 +54,7 @@ export const updateCommands = {
     access: 'trusted',
   },
   install_update: {
-    summary: 'Upload a signed bundle; it is tried once nobody is riding',
+    summary: 'Upload a signed bundle, of a gateway or a whole system; it is tried once nobody is riding',
     access: 'trusted',
     routes: ['POST /api/update'],
     consumes: 'application/octet-stream',
@@ -49,7 +62,7 @@ export const updateCommands = {
     output: UpdateAccepted,
   },
   roll_back_update: {
-    summary: 'Go back to the previous release, or the factory one, once nobody is riding',
+    summary: 'Go back to the previous release or system, or the factory release, once nobody is riding',
     access: 'trusted',
     routes: ['POST /api/update/rollback'],
     input: z.strictObject({ factory: z.optional(looseBoolean) }),

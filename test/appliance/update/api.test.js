@@ -50,7 +50,7 @@ t.test('a refusal reaches the caller, however early in the upload it comes', asy
   t.fits(await upload(foreign), { status: 403, body: { error: /foreign key/ } });
   t.fits(await upload(flipped(bundleOf('1.2.0', { files }), -1)), { status: 400, body: { error: /damaged/ } });
   t.fits(await upload(Buffer.of()), { status: 400, body: { error: /cut short/ } });
-  t.fits(await upload(Buffer.of(), '', { 'content-length': 2 ** 26 + 1 }), { status: 413 });
+  t.fits(await upload(Buffer.of(), '', { 'content-length': 2 ** 27 + 1 }), { status: 413 });
   t.strictSame(board.snapshot(), before);
 });
 

@@ -47,7 +47,7 @@ export class Board {
   starts = 0;
 
   static make(t, settings = {}) {
-    const board = new Board();
+    const board = new this();
     process.env.HOLOSEAT_ROOT = board.root;
     for (const [path, text] of Object.entries(filesOf('1.0.0'))) board.write(`usr/lib/holoseat/${path}`, text);
     board.write('etc/holoseat/release.pub', keys.publicKey.export({ type: 'spki', format: 'pem' }));

@@ -28,6 +28,7 @@ export function answerFor(service, { version, problems: own = [], crashesAtLook 
       if (riding) writeFileSync(path('asked'), '.', { flag: 'a' });
       return { riding };
     },
+    '/api/update': () => (existsSync(path('no-updater')) ? {} : { phase: 'idle' }),
     '/version': () => version,
   };
   const server = createServer((request, response) => response.end(JSON.stringify(answers[request.url]())));

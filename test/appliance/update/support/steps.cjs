@@ -1,5 +1,6 @@
 // Preloaded into the updater. Logs each call that changes the disk or the service to STEP_LOG, and dies before
 // step KILL_AT. An fsync is logged but is no step, because a killed process cannot tell it from the step before.
+// With COPY_TO it leaves there, before each step, what a power cut would leave of the board.
 const childProcess = require('node:child_process');
 const fs = require('node:fs');
 const { syncBuiltinESMExports } = require('node:module');
@@ -14,12 +15,18 @@ const changesNothing = (name, [path, flags]) =>
   (name === 'rm' && !existsSync(path)) ||
   (name === 'mkdir' && existsSync(path));
 
+function copyBoard() {
+  const parts = ['var', 'sys', 'dev'].map((part) => `${process.env.HOLOSEAT_ROOT}/${part}`);
+  childProcess.spawnSync('sh', ['-c', 'mkdir -p "$0" && cp -a "$@" "$0"', `${process.env.COPY_TO}/${steps}`, ...parts]);
+}
+
 function watched(name, real) {
   return (...args) => {
     if (inside || changesNothing(name, args)) return real(...args);
     inside = true;
     try {
       if (name !== 'fsync' && ++steps === Number(process.env.KILL_AT)) process.kill(process.pid, 'SIGKILL');
+      if (name !== 'fsync' && process.env.COPY_TO) copyBoard();
       const path = typeof args[0] === 'number' ? readlinkSync(`/proc/self/fd/${args[0]}`) : args[0];
       const to = name === 'rename' ? args[1] : undefined;
       if (process.env.STEP_LOG) appendFileSync(process.env.STEP_LOG, `${JSON.stringify({ name, path, to })}\n`);
