@@ -11,7 +11,7 @@ import { pedalTo, pinsAreArmed } from './ride.js';
 const run = promisify(execFile);
 
 /** It ruins the settings before it dies, as a release with a bad migration might. */
-const CRASHING_GATEWAY = `
+export const CRASHING_GATEWAY = `
   const { readdirSync, writeFileSync } = require('node:fs');
   for (const name of readdirSync('/var/lib/holoseat').filter((name) => !name.startsWith('.')))
     writeFileSync('/var/lib/holoseat/' + name, 'ruined');
