@@ -3,6 +3,7 @@ import { failures, type Feature } from '../../controller/feature.js';
 import { verdictOn } from '../../controller/health.js';
 import { Queue } from '../../platform/queue.js';
 import type { rideCommands } from '../../protocol/commands/rides.js';
+import type { GatewayEvent } from '../../protocol/events.js';
 import { Archive } from './archive.js';
 import { Calendar } from './calendar.js';
 import { csvOf } from './csv.js';
@@ -34,9 +35,12 @@ export const ride: Feature<Names, Needs> = {
       history.record(cadenceRpm);
     }
     record(controller.motion.cadenceRpm);
-    const stopListening = bus.listen(({ event_name, data }) => {
+    function follow({ event_name, data }: GatewayEvent): void {
       if (event_name === 'cadence') record(data.cadence);
-    });
+      if (event_name === 'bike') history.measure(data);
+    }
+    bus.present(['bike']).forEach(follow);
+    const stopListening = bus.listen(follow);
 
     // One at a time, so that many downloads take no more memory than one.
     const readers = new Queue();
@@ -53,7 +57,13 @@ export const ride: Feature<Names, Needs> = {
           return anew;
         },
         get_rides: ({ before, limit = PAGE_SIZE }) => history.list(limit, before),
-        get_past_ride: ({ id }) => withRide(id, (ride) => ({ ...summaryOf(id, ride), cadence: ride.rpm })),
+        get_past_ride: ({ id }) =>
+          withRide(id, ({ rpm, watts, heartRateBpm, ...facts }) => ({
+            ...summaryOf(id, facts),
+            cadence: rpm,
+            ...(watts && { watts }),
+            ...(heartRateBpm && { heartRateBpm }),
+          })),
         get_ride_fit: ({ id }) => withRide(id, fitOf),
         get_ride_csv: ({ id }) => withRide(id, csvOf),
         async delete_ride({ id }) {

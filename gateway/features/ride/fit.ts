@@ -13,6 +13,7 @@ const UINT8 = { code: 0x02, bytes: 1 };
 const UINT16 = { code: 0x84, bytes: 2 };
 const UINT32 = { code: 0x86, bytes: 4 };
 const UNKNOWN_UINT8 = 0xff;
+const UNKNOWN_UINT16 = 0xffff;
 
 type Field = readonly [number: number, type: typeof ENUM];
 
@@ -53,8 +54,13 @@ const FILE_ID = message(0, 0, {
 });
 const EVENT = message(1, 21, { timestamp, event: [0, ENUM], eventType: [1, ENUM] });
 const RECORD = message(2, 20, { timestamp, cadence: [4, UINT8] });
+const MEASURED_RECORD = message(2, 20, { timestamp, cadence: [4, UINT8], heartRate: [3, UINT8], watts: [7, UINT16] });
 const LAP = message(3, 19, {
   ...TOTALS,
+  averageHeartRate: [15, UINT8],
+  peakHeartRate: [16, UINT8],
+  averageWatts: [19, UINT16],
+  peakWatts: [20, UINT16],
   averageRpm: [17, UINT8],
   peakRpm: [18, UINT8],
   sport: [25, ENUM],
@@ -64,6 +70,10 @@ const SESSION = message(4, 18, {
   ...TOTALS,
   sport: [5, ENUM],
   subSport: [6, ENUM],
+  averageHeartRate: [16, UINT8],
+  peakHeartRate: [17, UINT8],
+  averageWatts: [20, UINT16],
+  peakWatts: [21, UINT16],
   averageRpm: [18, UINT8],
   peakRpm: [19, UINT8],
   firstLap: [25, UINT16],
@@ -112,6 +122,30 @@ async function fileOf(parts: Buffer[]): Promise<Uint8Array<ArrayBuffer>> {
 /** FIT has no direction. */
 const cadenceOf = (rpm: number): number => Math.min(Math.abs(rpm), UNKNOWN_UINT8 - 1);
 
+/** One measurement's samples as FIT writes them, with their mean while the timer runs, and their peak. */
+class Tally {
+  private sum = 0;
+  private count = 0;
+  private most: number | undefined;
+
+  constructor(private readonly unknown: number) {}
+
+  get average(): number {
+    return this.count ? Math.round(this.sum / this.count) : this.unknown;
+  }
+
+  get peak(): number {
+    return this.most ?? this.unknown;
+  }
+
+  take(sample: number | null | undefined, isTimed: boolean): number {
+    if (typeof sample !== 'number' || sample >= this.unknown) return this.unknown;
+    this.most = Math.max(this.most ?? 0, sample);
+    if (isTimed) [this.sum, this.count] = [this.sum + sample, this.count + 1];
+    return sample;
+  }
+}
+
 const timer = (timestamp: number, eventType: number): number[] =>
   EVENT.data({ timestamp, event: EVENTS.timer, eventType });
 
@@ -125,12 +159,19 @@ export async function fitOf(ride: StoredRide): Promise<Uint8Array<ArrayBuffer>> 
       : Math.floor(startedAtMs / 1000) - FIT_EPOCH_S;
   const endTime = startTime + seconds;
 
+  const recordMessage: typeof MEASURED_RECORD = ride.watts || ride.heartRateBpm ? MEASURED_RECORD : RECORD;
+  const [watts, heartRate] = [new Tally(UNKNOWN_UINT16), new Tally(UNKNOWN_UINT8)];
   let [peakRpm, running] = [0, true];
   const records = await encodeSamples(ride, (samples, fromS) =>
     Buffer.from(
       samples.flatMap((rpm, index) => {
         const timestamp = startTime + fromS + index;
-        const record = RECORD.data({ timestamp, cadence: rpm === null ? UNKNOWN_UINT8 : cadenceOf(rpm) });
+        const record = recordMessage.data({
+          timestamp,
+          cadence: rpm === null ? UNKNOWN_UINT8 : cadenceOf(rpm),
+          heartRate: heartRate.take(ride.heartRateBpm?.[fromS + index], rpm !== 0),
+          watts: watts.take(ride.watts?.[fromS + index], rpm !== 0),
+        });
         peakRpm = Math.max(peakRpm, cadenceOf(rpm ?? 0));
         if (rpm === null || running === (rpm !== 0)) return record;
         running = !running;
@@ -148,13 +189,17 @@ export async function fitOf(ride: StoredRide): Promise<Uint8Array<ArrayBuffer>> 
     cycles: turns,
     averageRpm: cadenceOf(averageRpmOf(turns, movingMs)),
     peakRpm,
+    averageHeartRate: heartRate.average,
+    peakHeartRate: heartRate.peak,
+    averageWatts: watts.average,
+    peakWatts: watts.peak,
   };
   const opening = [
     FILE_ID.definition,
     FILE_ID.data({ type: ACTIVITY_FILE, manufacturer: DEVELOPMENT_MANUFACTURER, product: 0, created: startTime }),
     EVENT.definition,
     timer(startTime, EVENT_TYPES.start),
-    RECORD.definition,
+    recordMessage.definition,
   ];
   const closing = [
     running ? timer(endTime, EVENT_TYPES.stopAll) : [],

@@ -22,7 +22,14 @@ export type Facts = z.output<typeof factsSchema>;
 
 const samplesSchema = z.object({ fromS: wholeNumber(0, MOST_SECONDS), rpm: z.array(z.int()) });
 
-export interface StoredRide extends Facts {
+/** What a smart bike measures. A ride has a series only if its bike sent some, and null for a second with none. */
+export const MEASURED = ['watts', 'heartRateBpm'] as const;
+export type MeasuredName = (typeof MEASURED)[number];
+export type Measured = Partial<Record<MeasuredName, (number | null)[]>>;
+
+const seriesSchema = z.array(z.nullable(wholeNumber(0, 0xfffe)));
+
+export interface StoredRide extends Facts, Measured {
   /** Null for a second whose line is damaged. */
   rpm: (number | null)[];
 }
@@ -50,23 +57,33 @@ function fieldsIn(line: string): Record<string, unknown> {
 export const factsAtEndOf = (text: string): Facts | undefined =>
   factsSchema.safeParse(fieldsIn(text.slice(text.lastIndexOf('\n') + 1))).data;
 
+function place(samples: (number | null)[], fromS: number, series: (number | null)[]): void {
+  while (series.length < fromS) series.push(null);
+  samples.forEach((value, index) => (series[fromS + index] = value));
+}
+
 /** Reads a line in each turn of the loop, since the pedals share the thread. */
 export async function decode(text: string): Promise<StoredRide | 'newer' | 'damaged'> {
   const fields = {};
   const rpm: StoredRide['rpm'] = [];
+  const measured: Measured = {};
   for (const line of text.split('\n')) {
     const found = fieldsIn(line);
     if (typeof found.format === 'number' && found.format > FORMAT) return 'newer';
     Object.assign(fields, found);
     const samples = 'rpm' in found ? samplesSchema.safeParse(found).data : undefined;
     if (samples) {
-      while (rpm.length < samples.fromS) rpm.push(null);
-      samples.rpm.forEach((value, index) => (rpm[samples.fromS + index] = value));
+      place(samples.rpm, samples.fromS, rpm);
+      for (const name of MEASURED) {
+        const series = name in found ? seriesSchema.safeParse(found[name]).data : undefined;
+        if (series) place(series.slice(0, samples.rpm.length), samples.fromS, (measured[name] ??= []));
+      }
     }
     await nextTurn();
   }
+  for (const series of Object.values(measured)) place([], rpm.length, series);
   const facts = factsSchema.safeParse(fields).data;
-  return facts ? { ...facts, rpm } : 'damaged';
+  return facts ? { ...facts, rpm, ...measured } : 'damaged';
 }
 
 export const factsOf = ({ format, boot, uptimeMs, startedAtMs, movingMs, turns }: Facts): Facts => ({

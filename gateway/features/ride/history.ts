@@ -7,7 +7,7 @@ import { isRideId, NoRoom, type Archive } from './archive.js';
 import type { Calendar } from './calendar.js';
 import { FORMAT, type Facts, type StoredRide } from './format.js';
 import { averageRpmOf, NEW_RIDE_MS } from './live.js';
-import { Recording } from './recording.js';
+import { Recording, type Readings } from './recording.js';
 
 const KEPT_FROM_MS = 60_000;
 /** Leaves a slow disk ten seconds of the minute that a power cut may lose. */
@@ -44,6 +44,7 @@ export class History {
   problem: string | undefined;
   private present: Present | undefined;
   private cadenceRpm = 0;
+  private readings: Readings = {};
   private timer: NodeJS.Timeout | undefined;
   private guestEndedMs = -Infinity;
   private awaitsRoom = false;
@@ -64,9 +65,15 @@ export class History {
   /** On the pedal path, so it only counts. */
   record(cadenceRpm: number): void {
     const startsOrStops = !cadenceRpm !== !this.cadenceRpm;
-    this.present?.recording.advance(this.nowMs(), this.cadenceRpm);
+    this.present?.recording.advance(this.nowMs(), this.cadenceRpm, this.readings);
     this.cadenceRpm = cadenceRpm;
     if (startsOrStops) this.plan();
+  }
+
+  /** What the bike measures from now on. */
+  measure(readings: Readings): void {
+    this.record(this.cadenceRpm);
+    this.readings = readings;
   }
 
   /** Settles when the ride is in the list. If the pedals are turning, the next begins. */

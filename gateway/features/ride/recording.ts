@@ -1,5 +1,11 @@
+import { MEASURED, type Measured, type MeasuredName } from './format.js';
+import { Series } from './series.js';
+
+/** What the bike measures just now. */
+export type Readings = Partial<Record<MeasuredName, number>>;
+
 /** Totals, and the samples from the second `fromS` on. */
-export interface Stretch {
+export interface Stretch extends Measured {
   movingMs: number;
   turns: number;
   fromS: number;
@@ -16,14 +22,21 @@ export class Recording {
   private readonly rpm: number[] = [];
   /** Of that second, in rpm × ms. The net sum gives its direction. */
   private sums = { gross: 0, net: 0 };
+  private readonly measured = new Map<MeasuredName, Series>();
 
   constructor(readonly startMs: number) {
     this.lastMovedMs = startMs;
   }
 
-  /** Adds the time up to `nowMs`, all of it ridden at `cadenceRpm`. */
-  advance(nowMs: number, cadenceRpm: number): void {
+  /** Adds the time up to `nowMs`, all of it ridden at `cadenceRpm` and with those `readings`. */
+  advance(nowMs: number, cadenceRpm: number, readings: Readings): void {
     const endMs = nowMs - this.startMs;
+    for (const name of MEASURED) {
+      const value = readings[name];
+      if (value === undefined) continue;
+      if (!this.measured.has(name)) this.measured.set(name, new Series());
+      this.measured.get(name)?.add(this.elapsedMs, endMs, value);
+    }
     while (cadenceRpm && this.elapsedMs < endMs) {
       const second = Math.floor(this.elapsedMs / 1000);
       const untilMs = Math.min(endMs, (second + 1) * 1000);
@@ -35,7 +48,13 @@ export class Recording {
   }
 
   since(fromS: number): Stretch {
-    return { movingMs: Math.round(this.movingMs), turns: Math.round(this.turns), fromS, rpm: this.rpm.slice(fromS) };
+    const totals = { movingMs: Math.round(this.movingMs), turns: Math.round(this.turns) };
+    const stretch: Stretch = { ...totals, fromS, rpm: this.rpm.slice(fromS) };
+    for (const [name, series] of this.measured) {
+      const samples = series.slice(fromS, this.rpm.length);
+      if (samples.length > 0) stretch[name] = samples;
+    }
+    return stretch;
   }
 
   private add(second: number, forMs: number, cadenceRpm: number): void {

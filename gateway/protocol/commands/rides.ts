@@ -23,6 +23,9 @@ const pastRide = z.object({
   ...summary.shape,
   /** Mean rpm in each second, negative in reverse. Null where the stored ride is damaged. */
   cadence: z.array(z.nullable(z.int())),
+  /** Each only if the bike measured it. Null for a second in which it sent none. */
+  watts: z.optional(z.array(z.nullable(z.int()))),
+  heartRateBpm: z.optional(z.array(z.nullable(z.int()))),
 });
 export type PastRide = z.output<typeof pastRide>;
 
@@ -46,7 +49,7 @@ export const rideCommands = {
   },
   get_past_ride: {
     ...oneRide,
-    summary: 'A finished ride, with its cadence in each second',
+    summary: 'A finished ride, with its cadence in each second, and any measured power and heart rate',
     routes: ['GET /api/rides/:id'],
     output: pastRide,
   },

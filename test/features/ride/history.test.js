@@ -249,6 +249,7 @@ t.test('the feature records the bus, tells guests from the trusted, and ends the
   const clock = mock.method(performance, 'now', () => nowMs);
   t.teardown(() => clock.mock.restore());
   const [bus, options] = [new Bus(), { dataDir: tempFolder(), simulate: true }];
+  bus.update('bike', { watts: 120, hasResistance: false });
   const { handlers, stop } = feature.start({ bus, options, controller: { motion: { cadenceRpm: 0 } } });
   bus.emit('cadence', { cadence: 60 });
   for (const [seconds, role] of [
@@ -259,9 +260,58 @@ t.test('the feature records the bus, tells guests from the trusted, and ends the
     nowMs += seconds * 1000;
     t.fits(await handlers.reset_ride({}, { role }), { riding: true, movingMs: 0 });
   }
+  bus.update('bike', { heartRateBpm: 130, hasResistance: false });
   nowMs += 70_000;
   await stop();
+  const [last, first] = await Promise.all((await handlers.get_rides({})).rides.map(handlers.get_past_ride));
+  t.strictSame(
+    [first.watts, first.heartRateBpm, last.watts, last.heartRateBpm],
+    [times(80, 120), undefined, undefined, times(70, 130)],
+  );
   t.fits((await handlers.get_rides({})).rides, [{ turns: 70 }, { turns: 80, startedAt: /^20/ }]);
+});
+
+t.test("a bike's own power and heart rate are stored and exported, for the seconds that have them", async (t) => {
+  const unit = board(t);
+  unit.calendar.tell(NOON_MS);
+  for (const [readings, rpm, seconds] of [
+    [{}, 60, 70],
+    [{ watts: 100 }, 60, 0.5],
+    [{ watts: 300, heartRateBpm: 140 }, 60, 59.5],
+    [{ watts: 0, heartRateBpm: 150 }, 0, 10],
+    [{}, 60, 60],
+    [{ heartRateBpm: 90 }, 0, 300],
+  ]) {
+    unit.history.measure(readings);
+    await unit.pedal(rpm, seconds);
+  }
+  const ride = await unit.history.read((await unit.rides())[0].id);
+  const watts = [...times(70, null), 200, ...times(59, 300), ...times(10, 0), ...times(60, null)];
+  const heartRateBpm = [...times(70, null), ...times(60, 140), ...times(10, 150), ...times(60, null)];
+  t.strictSame([ride.format, ride.watts, ride.heartRateBpm], [1, watts, heartRateBpm]);
+
+  const rows = (await csvOf(ride)).split('\r\n');
+  t.strictSame(
+    [rows[0], rows[70], rows[71]],
+    [
+      'elapsed_s,time,cadence_rpm,power_w,heart_rate_bpm',
+      '69,2026-03-02T12:01:09Z,60,,',
+      '70,2026-03-02T12:01:10Z,60,200,140',
+    ],
+  );
+  const file = await fitOf(ride);
+  const fit = await parseFit(file);
+  t.strictSame(
+    fit.records.map(({ power }) => power ?? null),
+    watts,
+  );
+  t.strictSame(
+    fit.records.map(({ heart_rate }) => heart_rate ?? null),
+    heartRateBpm,
+  );
+  const totals = { avg_power: 298, max_power: 300, avg_heart_rate: 140, max_heart_rate: 150 };
+  t.fits(fit, { sessions: [totals], laps: [totals] });
+  t.fits(gpsbabel(file)[71], { Power: /^300/, Heartrate: '140' });
 });
 
 t.test('format 1 opens whole; damage and newer formats cost only what they touch', async (t) => {
