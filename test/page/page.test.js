@@ -12,12 +12,14 @@ import { setup } from './parts/setup.js';
 import { steering } from './parts/steering.js';
 import { trainer } from './parts/trainer.js';
 import { usb } from './parts/usb.js';
+import { wireless } from './parts/wireless.js';
 
 const browser = await startBrowser(t);
 
 t.test('on one simulator', async (t) => {
   const gateway = await startSimulator(t, ['--debug']);
-  for (const part of [ride, steering, trainer, accessibility]) t.test(part.name, (t) => part(t, browser, gateway));
+  for (const part of [ride, steering, trainer, accessibility, wireless])
+    t.test(part.name, (t) => part(t, browser, gateway));
 });
 
 for (const part of [controls, history, pedalKeys, setup, usb, realUnit]) t.test(part.name, (t) => part(t, browser));

@@ -6,7 +6,7 @@ import { useQuery } from '../state/query.js';
 import { useTask } from '../state/task.js';
 import { unit } from '../state/unit.js';
 import { Button } from '../ui/buttons.js';
-import { Card } from '../ui/card.js';
+import { Card, Facts } from '../ui/card.js';
 import { download } from '../ui/download.js';
 import { Problem } from '../ui/form.js';
 import { clockTime, counted } from '../ui/words.js';
@@ -20,6 +20,17 @@ const titleOf = ({ id, startedAt }: RideSummary): string =>
     ? `Ride ${parseInt(id, 10)}, date unknown`
     : new Date(startedAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
 
+/** Means while pedalling, as in the FIT file. */
+function Measured({ cadence, watts, heartRateBpm }: PastRide): VNode | null {
+  const means = Object.entries({ 'Average watts': watts, 'Average heart rate': heartRateBpm }).flatMap(
+    ([name, series = []]) => {
+      const known = series.filter((value, second): value is number => value !== null && cadence[second] !== 0);
+      return known.length > 0 ? [[name, Math.round(known.reduce((a, b) => a + b) / known.length)] as const] : [];
+    },
+  );
+  return means.length > 0 ? <Facts look="standing" facts={Object.fromEntries(means)} /> : null;
+}
+
 function Details({ id, startedAt }: RideSummary): VNode {
   const [ride, setRide] = useState<PastRide>();
   const task = useTask();
@@ -31,6 +42,7 @@ function Details({ id, startedAt }: RideSummary): VNode {
   return (
     <div class="stack details">
       {ride && <CadencePlot cadence={ride.cadence} />}
+      {ride && <Measured {...ride} />}
       {startedAt === null && <small>The Holoseat did not know the time, so the files have no date either.</small>}
       <div class="row">
         <Button onPress={() => task.run(saveFit)}>Download FIT</Button>

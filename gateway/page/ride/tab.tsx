@@ -8,6 +8,7 @@ import { Button } from '../ui/buttons.js';
 import { Card, Facts } from '../ui/card.js';
 import { Problem } from '../ui/form.js';
 import { clockTime } from '../ui/words.js';
+import { Bike } from './bike.js';
 import { Dial } from './dial.js';
 import { Graph } from './graph.js';
 
@@ -70,6 +71,7 @@ export function RideTab(): VNode {
           <Problem error={task.error} />
         </Card>
       </div>
+      <Bike />
       {configuration && <Graph history={ride?.history ?? []} configuration={configuration} />}
     </>
   );

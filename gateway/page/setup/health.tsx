@@ -6,7 +6,11 @@ import { sentence } from '../ui/words.js';
 
 type Verdict = [tone: Tone, state: string, words: string];
 
-function sensorVerdict({ state, problem, kind }: Health['sensor']): Verdict {
+function sensorVerdict({ state, problem, kind, wireless }: Health['sensor']): Verdict {
+  if (state === 'ok' && wireless)
+    return wireless.state === 'waiting'
+      ? ['plain', 'Waiting', wireless.note ?? 'pedal to wake it']
+      : ['good', 'Working', 'wireless, so it cannot sense reverse'];
   if (state === 'ok')
     return [
       'good',
@@ -17,6 +21,11 @@ function sensorVerdict({ state, problem, kind }: Health['sensor']): Verdict {
     ? ['bad', 'Failed', problem ?? 'check its wires']
     : ['warn', 'Starting', problem ?? 'wait a moment'];
 }
+
+const sensorCounters = ({ wireless, counters }: Health['sensor']): Record<string, number> =>
+  wireless
+    ? { 'Reports heard': wireless.reports }
+    : { 'Edges seen': counters.edges, 'Edges missed': counters.missed, 'Glitches ignored': counters.rejected };
 
 function linkVerdict({ state, problem, firmwareVersion }: Health['link']): Verdict {
   if (state === 'connected') return ['good', 'Connected', `firmware ${firmwareVersion}`];
@@ -61,9 +70,7 @@ export function HealthCard({ health }: { health: Health }): VNode {
         <Facts
           look="pairs"
           facts={{
-            'Edges seen': sensor.counters.edges,
-            'Edges missed': sensor.counters.missed,
-            'Glitches ignored': sensor.counters.rejected,
+            ...sensorCounters(sensor),
             'Frames sent': link.counters.framesSent,
             'Frames damaged': (link.counters.badFrames ?? 0) + (link.counters.featherBadFrames ?? 0),
             Reconnections: link.counters.reconnects,

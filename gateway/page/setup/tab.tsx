@@ -11,6 +11,7 @@ import { Trainer } from './trainer.js';
 import { Update } from './update.js';
 import { Usb } from './usb.js';
 import { Wifi } from './wifi.js';
+import { Wireless } from './wireless.js';
 
 export function SetupTab(): VNode {
   const trusted = useTrusted();
@@ -30,8 +31,9 @@ export function SetupTab(): VNode {
       {health && (
         <>
           <HealthCard health={health} />
-          <Calibration sensor={health.sensor} />
-          <Ring sensor={health.sensor} />
+          {!health.sensor.wireless && <Calibration sensor={health.sensor} />}
+          {!health.sensor.wireless && <Ring sensor={health.sensor} />}
+          <Wireless sensor={health.sensor} />
           <Usb verdict={health.usb} />
           <Trainer />
         </>

@@ -65,8 +65,8 @@ export function Trainer(): VNode | null {
         <Switch label="Appear as a trainer" on={report.enabled} disabled={!trusted} onChange={choose} />
       </div>
       <p>
-        Games that use Wahoo Direct Connect get your cadence, and power estimated from it. They cannot pair, so anyone
-        on this network can read both, even under paired-only access.
+        Games that use Wahoo Direct Connect get your cadence, and power estimated from it unless the bike measures its
+        own. They cannot pair, so anyone on this network can read both, even under paired-only access.
       </p>
       {!trusted && <p>Pair this device to change it.</p>}
       {problem && <Note tone="warn">{sentence(problem)}</Note>}

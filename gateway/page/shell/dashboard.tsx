@@ -26,7 +26,10 @@ export function Dashboard(): VNode {
       </Header>
       <div class="columns">
         <main>
-          <Notices problems={health?.problems ?? []} />
+          <Notices
+            problems={health?.problems ?? []}
+            hint={tab === 'setup' || health?.sensor.problem ? undefined : health?.sensor.wireless?.note}
+          />
           <TabPanel showing={tab === 'ride'}>
             <RideTab />
           </TabPanel>

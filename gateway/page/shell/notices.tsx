@@ -10,7 +10,7 @@ import { Note } from '../ui/card.js';
 import { sentence } from '../ui/words.js';
 
 /** What the rider should know whichever tab is showing. */
-export function Notices({ problems }: { problems: readonly string[] }): VNode {
+export function Notices({ problems, hint }: { problems: readonly string[]; hint?: string }): VNode {
   const { revoked } = useContext(AccessContext);
   const lost = useEvent('connection')?.connected === false;
   const version = useQuery('get_version').data?.swVer;
@@ -25,6 +25,7 @@ export function Notices({ problems }: { problems: readonly string[] }): VNode {
             {sentence(problem)}
           </Note>
         ))}
+      {!lost && hint && <Note>{sentence(hint)}</Note>}
       {revoked && (
         <Note tone="warn">
           This device is no longer paired. <a href="#setup">Pair it again</a> to store changes.

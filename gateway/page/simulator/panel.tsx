@@ -3,44 +3,21 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Input } from '../../client/browser.js';
 import { MAX_SIMULATED_RPM } from '../../protocol/commands/simulator.js';
 import { useTrusted } from '../state/access.js';
+import { useSender } from '../state/sender.js';
 import { useTask } from '../state/task.js';
 import { unit, useConnected, useEvent } from '../state/unit.js';
 import { Button, Switch } from '../ui/buttons.js';
 import { Card } from '../ui/card.js';
 import { Problem } from '../ui/form.js';
+import { Slider } from '../ui/slider.js';
 import { useArrowKeys } from './arrow-keys.js';
 import { Scene } from './scene.js';
-import { useSender } from './sender.js';
+import { SmartBikeSwitch } from './smart-bike.js';
 
 const KEY_STEP_RPM = 15;
 const FULL_LEAN = 40;
 
-interface SliderProps {
-  label: string;
-  reading: string;
-  reach: number;
-  value: number;
-  onChange: (value: number) => void;
-}
-
-const Slider = ({ label, reading, reach, value, onChange }: SliderProps): VNode => (
-  <div class="field">
-    <div class="spread" aria-hidden="true">
-      <span class="label">{label}</span>
-      <small>{reading}</small>
-    </div>
-    <input
-      type="range"
-      aria-label={label}
-      aria-valuetext={reading}
-      min={-reach}
-      max={reach}
-      step={5}
-      value={value}
-      onInput={(event) => onChange(event.currentTarget.valueAsNumber)}
-    />
-  </div>
-);
+const bothWays = (reach: number): Record<'min' | 'max' | 'step', number> => ({ min: -reach, max: reach, step: 5 });
 
 interface Props {
   /** False when the virtual rider works a real Feather. */
@@ -93,14 +70,14 @@ export function SimulatorPanel({ virtualFeather, arrowsAnywhere }: Props): VNode
         <Slider
           label="Pedal"
           reading={`${rpm} rpm · turn ${state?.turns ?? 0}`}
-          reach={MAX_SIMULATED_RPM}
+          {...bothWays(MAX_SIMULATED_RPM)}
           value={rpm}
           onChange={pedal}
         />
         <Slider
           label="Lean"
           reading={lean ? `${Math.abs(lean)}% ${lean < 0 ? 'left' : 'right'}` : 'upright'}
-          reach={FULL_LEAN}
+          {...bothWays(FULL_LEAN)}
           value={lean}
           onChange={leanTo}
         />
@@ -109,6 +86,9 @@ export function SimulatorPanel({ virtualFeather, arrowsAnywhere }: Props): VNode
             <kbd>↑</kbd> <kbd>↓</kbd> pedal, <kbd>←</kbd> <kbd>→</kbd> lean
           </small>
           <Button onPress={stop}>Stop</Button>
+        </div>
+        <div>
+          <SmartBikeSwitch task={task} />
         </div>
         {virtualFeather && state && (
           <div class="stack feather">

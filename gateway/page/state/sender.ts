@@ -1,5 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
-import type { Task } from '../state/task.js';
+import type { Task } from './task.js';
 
 /** Keeps a dragged slider within an unpaired caller's rate limit. */
 const PAUSE_MS = 100;
