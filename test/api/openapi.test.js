@@ -53,8 +53,8 @@ t.test('a body is required just where the gateway misses one', async (t) => {
   );
   for (const { method, path, requestBody } of withJson) {
     const { status, body } = await api(method, path.replace(/{\w+}/, 'mine'));
-    // The simulator has no Wi-Fi, and says so first.
-    if (status === 404) continue;
+    // The simulator has no Wi-Fi or resistance, and says so first.
+    if (status === 404 || status === 501) continue;
     t.equal(requestBody.required, status === 400, `${method} ${path}: ${body.error ?? status}`);
   }
   t.equal(document.paths['/api/update'].post.requestBody.required, true);
