@@ -7,7 +7,6 @@ import { Launcher, thisMachine, type Dialled, type Host } from './launcher.js';
 import type { Operation } from './messages.js';
 
 const CYCLING_SERVICES = [SERVICE.fitnessMachine, SERVICE.cyclingPower, SERVICE.speedAndCadence];
-const HEART_RATE_SERVICE = 0x180d;
 
 const givenUp = (): TransportError => new TransportError('absent', 'the attempt was called off');
 
@@ -78,7 +77,7 @@ function connect(
     });
     if (signal.aborted) return abort();
     signal.addEventListener('abort', abort);
-    call.send({ type: 'connect', services: [...CYCLING_SERVICES, HEART_RATE_SERVICE], device });
+    call.send({ type: 'connect', services: [...CYCLING_SERVICES, SERVICE.heartRate], device });
   });
 }
 
