@@ -9,6 +9,9 @@ const POLL_MS = 20;
 
 type Edge = 'both' | 'none';
 
+/** Pins of ours that stay exported after a failed try, since udev would have to begin again with each new export. */
+const awaitingUdev = new Set<number>();
+
 /** onoff would wait in a busy loop, which blocks the pedal thread and, on one core, keeps udev from running. */
 async function waitForUdev(folder: string): Promise<void> {
   const files = ['value', 'direction', 'edge', 'active_low'].map((name) => `${folder}/${name}`).filter(existsSync);
@@ -62,8 +65,9 @@ export class Input {
       throw addonError('onoff', error);
     });
     const folder = `${ROOT}/gpio${number}`;
-    const wasExported = existsSync(folder);
-    if (!wasExported) writeFileSync(`${ROOT}/export`, String(number));
+    const isExported = existsSync(folder);
+    const wasExported = !awaitingUdev.delete(number) && isExported;
+    if (!isExported) writeFileSync(`${ROOT}/export`, String(number));
     try {
       // Asked first, because sysfs answers a write to a missing file with "permission denied".
       if (edge !== 'none' && !existsSync(`${folder}/edge`)) throw new Error(NO_INTERRUPTS);
@@ -74,7 +78,8 @@ export class Input {
       const gpio = new onoff.Gpio(number, 'in', edge === 'none' ? undefined : edge, { reconfigureDirection: false });
       return new Input(gpio, number, edge, wasExported);
     } catch (error) {
-      if (!wasExported) unexport(number);
+      if (!wasExported && errnoOf(error) === 'EACCES') awaitingUdev.add(number);
+      else if (!wasExported) unexport(number);
       throw edge !== 'none' && errnoOf(error) === 'EIO' ? new Error(NO_INTERRUPTS) : error;
     }
   }

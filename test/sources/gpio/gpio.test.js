@@ -20,9 +20,11 @@ function onBoard(name, body) {
     t.teardown(() => (children.forEach((child) => child.kill('SIGKILL')), gpio.stop()));
     let level = 0;
 
-    async function start(speedPin = PG13, directionPin = PE0, checkMs = NEVER_MS) {
+    async function start(speedPin = PG13, directionPin = PE0, checkMs = NEVER_MS, refusals = 0) {
       const [program, ...args] = [...gpio.prefix, process.execPath, `${import.meta.dirname}/watcher.js`];
-      const child = spawn(program, [...args, speedPin, directionPin, checkMs], { stdio: ['ignore', 2, 2, 'ipc'] });
+      const child = spawn(program, [...args, speedPin, directionPin, checkMs, refusals], {
+        stdio: ['ignore', 2, 2, 'ipc'],
+      });
       children.push(child);
       const seen = {};
       child.on('message', (message) => Object.assign(seen, message));
@@ -67,6 +69,14 @@ onBoard('after a kill', async (t, { start }) => {
   await swapped.works('so does one with the pins swapped');
   await swapped.kill();
   await (await start()).works('and with them swapped back');
+});
+
+onBoard('with a udev that takes longer than one try', async (t, { start, exported }) => {
+  const sensor = await start(PG13, PE0, 50, 60);
+  await until(() => sensor.seen.status.state === 'ok', 'a later try to find the permissions set', 15_000);
+  await sensor.works('it hears the pedals');
+  await sensor.stop();
+  t.strictSame(exported(), [], 'and gives both pins back');
 });
 
 for (const [state, steps] of Object.entries({
