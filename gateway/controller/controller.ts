@@ -21,6 +21,11 @@ interface Parts {
   bus: Bus;
 }
 
+/** The selector hands on the configuration's own lists, so they need not be looked into. */
+const sameActions = (a: Held, b: Held): boolean => a.device === b.device && a.actions === b.actions;
+const sameHeld = (a: Held, b: Held): boolean =>
+  sameActions(a, b) && a.strength === b.strength && a.toggling === b.toggling;
+
 /** Runs the pedals in real time, and keeps the output and the clients abreast of them. */
 export class Controller {
   /** Each in turn may add to, or reshape, what the pedals hold. */
@@ -34,6 +39,10 @@ export class Controller {
   private wasEnabled: boolean;
   private blinking = false;
   private lastSignalMs = -Infinity;
+  /** Most edges change none of these, and are spared the work of making and comparing them again. */
+  private pedalled = { held: NOTHING_HELD, state: NEUTRAL };
+  private publishedHeld: Held | undefined;
+  private publishedRpm: number | undefined;
   private readonly alarm = new Alarm(() => {
     this.pedals.advance(performance.now());
     this.refresh();
@@ -158,24 +167,39 @@ export class Controller {
   }
 
   private publishHeld(): void {
-    const { device, actions } = this.state === 'disconnected' ? NOTHING_HELD : this.held;
-    this.parts.bus.update('held', { device, actions });
+    const held = this.state === 'disconnected' ? NOTHING_HELD : this.held;
+    if (this.publishedHeld && sameActions(held, this.publishedHeld)) return;
+    this.publishedHeld = held;
+    this.parts.bus.update('held', { device: held.device, actions: held.actions });
+  }
+
+  private publishCadence(): void {
+    const { cadenceRpm } = this.pedals.motion;
+    if (cadenceRpm === this.publishedRpm) return;
+    this.publishedRpm = cadenceRpm;
+    this.parts.bus.update('cadence', { cadence: cadenceRpm });
+  }
+
+  private pedalledState(): HidState {
+    const { held } = this;
+    if (!sameHeld(held, this.pedalled.held)) this.pedalled = { held, state: heldState(held) };
+    return this.pedalled.state;
   }
 
   /** Sends the present state: to the PC first, since that is what the rider feels. Extra inputs call it on a change. */
   refresh(): void {
     const { pedals } = this;
-    const { source, settings, output, bus } = this.parts;
+    const { source, settings, output } = this.parts;
     const { enabled } = settings.current;
     this.watchRider();
     // Disabled pedals hold nothing but the taps that end what they began.
-    const pedalled = heldState(this.held);
+    const pedalled = this.pedalledState();
     const state = !enabled || settings.withholding.extraInputs ? pedalled : this.withExtraInputs(pedalled);
     const steady: Led = enabled ? 'on' : 'off';
     output.set(state, this.blinking ? 'blink' : steady, source.releaseDueMs);
 
-    this.alarm.set(pedals.deadlineMs);
-    bus.update('cadence', { cadence: pedals.motion.cadenceRpm });
+    this.alarm.set(pedals.deadlineMs, source.isUrgent);
+    this.publishCadence();
     this.publishHeld();
     if (this.onTapsOver && (!pedals.tapping || this.gate.openFromMs === Infinity)) this.onTapsOver();
   }

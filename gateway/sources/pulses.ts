@@ -61,6 +61,10 @@ export class PulseSource implements Source {
     return this.engine.deadlineMs;
   }
 
+  get isUrgent(): boolean {
+    return this.engine.isUrgent;
+  }
+
   get releaseDueMs(): number | undefined {
     return this.engine.releaseDueMs;
   }

@@ -44,6 +44,8 @@ export class Connections {
   private readonly bySocket = new Map<Socket, Connection>();
   /** Oldest first. */
   private readonly byAddress = new Map<string, Set<Connection>>();
+  /** Only while there are connections, so that a unit at rest is not woken. */
+  private sweeper: NodeJS.Timeout | undefined;
 
   /** To be called after Socket.io is attached, which hides its requests from the listeners that it finds. */
   watch(server: Server): void {
@@ -56,8 +58,6 @@ export class Connections {
       if (this.bySocket.get(request.socket)?.exchange?.response.destroyed === false) request.socket.destroy();
       this.update(request, { exchange: undefined, upgraded: true });
     });
-    const timer = setInterval(() => this.sweep(), SWEEP_MS).unref();
-    server.on('close', () => clearInterval(timer));
   }
 
   /** Lets this request's body take any time, unless it stalls. */
@@ -75,6 +75,7 @@ export class Connections {
     const address = socket.remoteAddress ?? '';
     const connection: Connection = { socket, upgraded: false, streaming: false, waitedMs: 0, bytesRead: 0 };
     this.bySocket.set(socket, connection);
+    this.sweeper ??= setInterval(() => this.sweep(), SWEEP_MS).unref();
     this.byAddress.set(address, (this.byAddress.get(address) ?? new Set<Connection>()).add(connection));
     socket.on('close', () => {
       const held = this.byAddress.get(address);
@@ -93,6 +94,10 @@ export class Connections {
   }
 
   private sweep(): void {
+    if (this.bySocket.size === 0) {
+      clearInterval(this.sweeper);
+      this.sweeper = undefined;
+    }
     for (const held of this.byAddress.values()) {
       // One that has only just connected is spared, so that a burst of requests is served whole.
       const idle = [...held].filter((connection) => isIdle(connection) && connection.waitedMs > 0);

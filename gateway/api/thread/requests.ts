@@ -36,6 +36,11 @@ export class Requests {
     private readonly answer: (message: ToNetwork) => void,
   ) {}
 
+  /** A client's first request is for its greeting, which brings it up to date. It needs no event before that. */
+  get hasClients(): boolean {
+    return this.connections.size > 0;
+  }
+
   take({ id, name, json, role, connectionId }: Extract<ToController, { kind: 'run' }>): void {
     const request = new AbortController();
     this.unanswered.set(id, request);

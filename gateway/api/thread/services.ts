@@ -63,6 +63,11 @@ export class NetworkServices {
     };
   }
 
+  get isAnyWanted(): boolean {
+    for (const { settings } of this.entries.values()) if (settings !== undefined) return true;
+    return false;
+  }
+
   attach(send: (order: ServiceOrder) => void): void {
     this.send = send;
     for (const [name, { settings }] of this.entries) if (settings !== undefined) void this.order(name, settings);

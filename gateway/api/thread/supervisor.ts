@@ -43,6 +43,7 @@ interface Parts {
 export class NetworkSupervisor {
   restarts = 0;
   private worker: Worker | undefined;
+  private requests: Requests | undefined;
   /** Kept for restarts, since `--port 0` would otherwise move. */
   private port: number | undefined;
   private readonly backoff = new Backoff(RESTARTS);
@@ -54,8 +55,11 @@ export class NetworkSupervisor {
 
   /** Gives the address. Only a first start that fails is an error: that is a mistake in the options. */
   async start(): Promise<string> {
-    const { bus, access, options } = this.parts;
-    bus.listen((event) => this.send({ kind: 'event', event }));
+    const { bus, access, networkServices, options } = this.parts;
+    bus.listen((event) => {
+      // Waking the thread costs more than the edge that caused the event.
+      if (this.requests?.hasClients || networkServices.isAnyWanted) this.send({ kind: 'event', event });
+    });
     access.listen(() => this.send({ kind: 'policy', policy: access.policy }));
     return httpUrl(options.host, await new Promise((resolve, reject) => this.spawn(resolve, reject)));
   }
@@ -91,6 +95,7 @@ export class NetworkSupervisor {
     };
     const worker = (this.worker = new Worker(program, { workerData, resourceLimits: HEAP_LIMITS }));
     const requests = new Requests(this.parts.dispatcher, (answer) => worker.postMessage(answer));
+    this.requests = requests;
     let cause = 'it exited';
 
     worker.on('message', (message: ToController) => {

@@ -64,6 +64,13 @@ export class CadenceEngine implements MotionEstimator {
     return soonestMs === Infinity ? undefined : soonestMs;
   }
 
+  /** The edge in doubt would start or reverse the movement. Any other only adjusts the cadence. */
+  get isUrgent(): boolean {
+    const edge = this.filter?.pending;
+    if (!edge || this.hum.muting) return false;
+    return this.directionAt(this.contact ? 1 : edge.direction) !== this.crank.motion.direction;
+  }
+
   get releaseDueMs(): number | undefined {
     return this.motion.direction ? this.crank.releaseMs : undefined;
   }
@@ -126,6 +133,10 @@ export class CadenceEngine implements MotionEstimator {
   private count(ms: number, directionLevel: 0 | 1): void {
     this.edges++;
     this.edgesDirectionHigh += directionLevel;
-    this.crank.edge(ms, (directionLevel === 1) !== this.settings.invertDirection ? 1 : -1);
+    this.crank.edge(ms, this.directionAt(directionLevel));
+  }
+
+  private directionAt(level: 0 | 1): 1 | -1 {
+    return (level === 1) !== this.settings.invertDirection ? 1 : -1;
   }
 }

@@ -33,6 +33,11 @@ export class GlitchFilter {
     return this.changes > 0 ? this.firstChangeMs : undefined;
   }
 
+  /** The reading that `settle` would give, if the level stays as it is. */
+  get pending(): Sample | undefined {
+    return this.latest.speed === this.settledSpeed ? undefined : this.latest;
+  }
+
   /** Ends the doubt, giving the edge if the level has really changed. */
   settle(): Sample | undefined {
     const { speed, direction } = this.latest;

@@ -61,9 +61,9 @@ export class Link implements HidOutput {
 
   set(state: HidState, led: Led, releaseDueMs?: number): void {
     this.releaseDueMs = releaseDueMs;
-    if (led === this.wanted.led && sameState(state, this.wanted.state)) return;
+    const isSame = led === this.wanted.led && (state === this.wanted.state || sameState(state, this.wanted.state));
     this.wanted = { state, led };
-    if (this.session.id !== NO_SESSION) this.sendUntilConfirmed();
+    if (!isSame && this.session.id !== NO_SESSION) this.sendUntilConfirmed();
   }
 
   setJoypad(mode: JoypadMode): void {

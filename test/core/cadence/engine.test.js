@@ -13,6 +13,24 @@ t.test('the key goes down within a millisecond of the first edge', async (t) => 
   within(t, keysMs[0], 500, 501, 'key down');
 });
 
+t.test('only an edge that starts or reverses the movement is urgent', async (t) => {
+  for (const invertDirection of [false, true]) {
+    const engine = new CadenceEngine({ kind: 'tle4966', pulsesPerTurn: 18, invertDirection });
+    engine.sample({ ms: 0, speed: 0, direction: 1 });
+    const urgent = [1, 1, 1, 0, 0].map((direction, edge) => {
+      const ms = 500 + 30 * edge;
+      engine.sample({ ms, speed: 1 - (edge % 2), direction });
+      const inDoubt = engine.isUrgent;
+      engine.advance(ms + 1);
+      return [inDoubt, engine.isUrgent];
+    });
+    t.strictSame(
+      urgent,
+      [true, false, false, true, false].map((inDoubt) => [inDoubt, false]),
+    );
+  }
+});
+
 t.test('a steady pace reads true on any ring, with the key unbroken', async (t) => {
   for (const kind of KINDS) {
     for (const pulsesPerTurn of [1, 2, 3, 5.317, 12, 18, 36, 72]) {
