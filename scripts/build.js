@@ -5,12 +5,13 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildBluetooth } from './build-bluetooth.js';
 import { buildPage } from './build-page.js';
+import { lazyModules } from './lazy-modules.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 // dist/types is slow to make, so only `npm run prepare` does.
 for (const part of ['bin', 'modules', 'page']) rmSync(`dist/${part}`, { recursive: true, force: true });
 
-/** @type {{ version: string, dependencies: object, optionalDependencies: object }} */
+/** @type {{ version: string, optionalDependencies: object }} */
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /** @type {import('esbuild').BuildOptions} Code that a bundle leaves out would count as run. */
@@ -38,28 +39,42 @@ await build({
 
 await buildPage();
 
-// Each program is one CommonJS file, zod included: the ES module loader, or hundreds of files, would delay the first key.
-/** @type {import('esbuild').BuildOptions} */
+/** Native add-ons, and what libraries load only for options that the gateway does not use. */
+const UNBUNDLED = [
+  ...Object.keys(manifest.optionalDependencies),
+  ...['@fastify/ajv-compiler', '@fastify/fast-json-stringify-compiler', 'light-my-request', 'pino'],
+  ...['bufferutil', 'supports-color', 'utf-8-validate'],
+];
+
+/**
+ * Each program is one CommonJS file, libraries included: the ES module loader, or hundreds of files, take a board seconds.
+ * @type {import('esbuild').BuildOptions}
+ */
 const forPrograms = {
   ...forNode,
-  entryPoints: {
-    holoseat: 'gateway/cli/main.ts',
-    'network-thread': 'gateway/app/network-thread.ts',
-    update: 'gateway/cli/update.ts',
-    release: 'gateway/cli/release.ts',
-    'holoseat-wifi': 'gateway/cli/holoseat-wifi.ts',
-  },
   bundle: true,
-  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => name !== 'zod',
-  ),
   format: 'cjs',
   supported: { 'dynamic-import': false },
   define: { ...forNode.define, 'import.meta.url': 'programUrl' },
   banner: { js: `'use strict';\nconst programUrl = require('node:url').pathToFileURL(__filename);` },
   outdir: 'dist/bin',
 };
-await build(forPrograms);
+
+await build({
+  ...forPrograms,
+  external: UNBUNDLED,
+  plugins: [lazyModules],
+  entryPoints: {
+    'holoseat.bundle': 'gateway/cli/main.ts',
+    'network-thread.bundle': 'gateway/app/network-thread.ts',
+    // Node compiles the file that it is given before any of ours can run, so these two only load their bundles.
+    holoseat: 'gateway/cli/cached.ts',
+    'network-thread': 'gateway/cli/cached.ts',
+    update: 'gateway/cli/update.ts',
+    release: 'gateway/cli/release.ts',
+    'holoseat-wifi': 'gateway/cli/holoseat-wifi.ts',
+  },
+});
 await buildBluetooth(forPrograms);
 writeFileSync('dist/bin/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/bin/holoseat.js', 0o755);

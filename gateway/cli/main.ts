@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { runProgram, type Command } from './program.js';
 
 /** Each command is loaded alone, so none pays for another's libraries. */

@@ -75,11 +75,17 @@ function refuse(error: unknown, reply: FastifyReply): void {
   reply.code(ERROR_STATUS[body.code]).type('application/json').send(body);
 }
 
+/** The command table checks all input. With compilers of its own, Fastify would load Ajv for nothing. */
+function noSchemas(): never {
+  throw new Error('routes have no schemas; see protocol/commands');
+}
+
 /** A Fastify server on which every request passes the gate, and every failure is `{"error"}`. */
 export async function createHttp(gate: Gate): Promise<FastifyInstance> {
   const app = Fastify({
     bodyLimit: MAX_MESSAGE_BYTES,
     routerOptions: { maxParamLength: 1024, ignoreTrailingSlash: true },
+    schemaController: { compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas } },
     serverFactory: (handler) =>
       createServer({ IncomingMessage: Request, ...TIMEOUTS_MS }, (request, response) => {
         // Its sender has no use for the connection once it gets anything but a WebSocket.
