@@ -1,18 +1,26 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Store, type StoreKind } from './store.js';
+
+/** The image's initramfs leaves this beside the data folder when it has put memory in the volume's place. */
+const DAMAGE_MARK = 'data-volume-damaged';
+const DAMAGE = 'the data volume is damaged, so nothing is stored; flash the image again';
 
 /** The data folder. It is made on the first save. */
 export class Storage {
   private readonly stores = new Map<string, Pick<Store<unknown>, 'problems' | 'idle'>>();
+  private readonly volumeProblems: string[];
 
   /** `onSave` is called after each attempt to save any store, which may have changed `problems`. */
   constructor(
     private readonly folder: string,
     private readonly onSave: () => void = () => {},
-  ) {}
+  ) {
+    this.volumeProblems = existsSync(join(folder, '..', DAMAGE_MARK)) ? [DAMAGE] : [];
+  }
 
   get problems(): string[] {
-    return [...this.stores.values()].flatMap((store) => store.problems);
+    return [...this.volumeProblems, ...[...this.stores.values()].flatMap((store) => store.problems)];
   }
 
   /** A file is read once, and all who open it share its store. */
