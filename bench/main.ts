@@ -8,8 +8,7 @@ import { REED_SECTION } from './rides/reeds.js';
 import { ORIGINAL_FIRMWARE, scoreRides, type RideFigures } from './rides/score.js';
 import { WIRELESS_SECTION, WIRELESS_VS_WIRED_SECTION } from './rides/wireless.js';
 import { measureSteering } from './steering.js';
-
-type Row = [figure: string, holoseat: number, baseline: number, aim?: string];
+import { printTable, type Row } from './table.js';
 
 const RIDE_AIMS: Readonly<Record<keyof RideFigures, number>> = {
   startMs: 115,
@@ -31,7 +30,7 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
       return [
         ['edge to UART, median ms', ours.medianMs, bare.medianMs, 'baseline + 1.5'],
         ['edge to UART, p99 ms', ours.p99Ms, bare.p99Ms],
-        ['edge to USB report, median ms', (await edgeToUsbMs('hid')).key, bare.medianMs, '6'],
+        ['edge to USB report, median ms', (await edgeToUsbMs('hid')).key, bare.medianMs, '2.5'],
         ['RSS at rest, MiB', ours.rssMiB, bare.rssMiB, '90'],
         ['CPU at rest, % of a core', ours.cpuPercent, bare.cpuPercent, '0.5'],
       ];
@@ -55,7 +54,7 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
       const [ours, bare] = [await underLoad('gateway'), await underLoad('bare')];
       return [
         ['edge to UART, median ms', ours.medianMs, bare.medianMs],
-        ['edge to UART, p99 ms', ours.p99Ms, bare.p99Ms, '10'],
+        ['edge to UART, p99 ms', ours.p99Ms, bare.p99Ms, 'baseline / 2'],
         ['lost edges', ours.lostEdges, bare.lostEdges, '0'],
         ['key flickers', ours.flickers, bare.flickers, '0'],
         ['peak RSS, MiB', ours.peakMiB, bare.peakMiB, '120'],
@@ -120,14 +119,6 @@ const SECTIONS: Record<string, { baseline: string; needsRig?: true; rows(): Row[
   },
 };
 
-function shown(value: number): string {
-  if (Number.isNaN(value)) return '-';
-  return value === Infinity ? 'never' : String(Number(value.toPrecision(value < 1000 ? 3 : 5)));
-}
-
-const line = (figure: string, ours: string, baseline: string, aim = ''): string =>
-  `  ${figure.padEnd(38)}${ours.padStart(9)}${baseline.padStart(10)}  ${aim}`.trimEnd();
-
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 console.log(`${cpus().length} x ${cpus()[0]?.model}, Node ${process.version}`);
 const hasRig = process.getuid?.() === 0 && cpus().length > 1;
@@ -141,10 +132,6 @@ for (const name of names) {
   }
   console.log(`\n${name}; the baseline is ${section.baseline}`);
   if (section.needsRig && !hasRig) console.log('  skipped: it needs root, for the stand-in sysfs, and two cores');
-  else {
-    console.log(line('', 'Holoseat', 'baseline', 'at most'));
-    for (const [figure, ours, baseline, aim] of await section.rows())
-      console.log(line(figure, shown(ours), shown(baseline), aim));
-  }
+  else printTable(await section.rows());
 }
 process.exit();

@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -13,6 +13,10 @@ import { until } from '../../test/support/until.js';
 const GATEWAY = fileURLToPath(new URL('../../dist/bin/holoseat.js', import.meta.url));
 const LAUNCH = fileURLToPath(new URL('../../scripts/launch', import.meta.url));
 const BARE = fileURLToPath(new URL('bare.cjs', import.meta.url));
+const SERVICE = readFileSync(new URL('../../systemd/holoseat.service', import.meta.url), 'utf8');
+
+const settingsOf = (name: string): string[] => SERVICE.match(new RegExp(`(?<=^${name}=).*`, 'gm')) ?? [];
+const AS_THE_SERVICE = ['nice', '-n', ...settingsOf('Nice'), 'env', ...settingsOf('Environment'), LAUNCH, '--tuned'];
 
 /** `bare` loads the gateway's libraries; `minimal` only onoff and serialport. */
 export type Program = 'gateway' | 'bare' | 'minimal';
@@ -62,7 +66,7 @@ interface StandOptions {
   uartPath?: string;
 }
 
-/** Runs a program between the stand-in sysfs and a pty, with the service's flags. */
+/** Runs a program between the stand-in sysfs and a pty, with the service's flags and priorities. */
 export async function startStand(
   program: Program,
   { core, cadenceRpm = 0, uartPath }: StandOptions = {},
@@ -73,13 +77,13 @@ export async function startStand(
   const path = uartPath ?? uart.path;
   const args = {
     gateway: [GATEWAY, 'serve', '--port', '0', '--data-dir', tempFolder(), '--feather', path],
-    bare: [BARE, String(gpio.speedPin), path, 'network'],
+    bare: [BARE, String(gpio.speedPin), path, '127.0.0.1'],
     minimal: [BARE, String(gpio.speedPin), path],
   }[program];
   const cores = core === undefined ? `0-${cpus().length - 1}` : String(core);
 
   const launchedMs = monotonicMs();
-  const child = spawn('taskset', ['-c', cores, ...gpio.prefix, LAUNCH, '--tuned', process.execPath, ...args], {
+  const child = spawn('taskset', ['-c', cores, ...gpio.prefix, ...AS_THE_SERVICE, process.execPath, ...args], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const url = new Promise<string>((resolve) => {
