@@ -14,6 +14,7 @@ export const NOT_RUN = [
   [/^scripts\/flash-feather\b/, 'needs a Feather; test/firmware runs it against a stand-in boot loader'],
   [/^(sudo )?scripts\/flash( |$)/, 'needs a CHIP Pro; test/appliance and npm run test:image run its parts'],
   [/^(journalctl|lsusb|powertop) /, "is the system's own tool, for a real board or a PC with a Feather"],
+  [/^sudo systemctl (stop|daemon-reload|reset-failed)\b/, 'needs a running systemd; npm run test:image runs it'],
   [/^(sudo )?scripts\/build-image\b/, 'takes long; npm run test:image builds the same stages'],
   [/^scripts\/release build .*--arch armhf/, "needs the add-ons that the image's long build cross-compiles"],
   [/^scripts\/release build --system /, 'needs an image; npm run test:image signs and installs its system'],

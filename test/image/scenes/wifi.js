@@ -41,9 +41,28 @@ async function attempt(machine, ssid, password) {
   return (await statusWhen(machine, 'the outcome', ({ attempt }) => attempt.state !== 'joining')).attempt;
 }
 
-export async function wifi(t, machine) {
+async function startRadios(machine, networks) {
   await machine.run('modprobe -d /run/test/usr mac80211_hwsim radios=3; udevadm settle');
-  for (const network of [HOME, CAFE]) await startAccessPoint(machine, network);
+  for (const network of networks) await startAccessPoint(machine, network);
+}
+
+/** Leaves the unit with another network stored than the build's, as the scene `wifi` does. */
+export async function storeNetwork(machine) {
+  if ((await machine.api('GET /api/wifi')).body.ssid === CAFE.ssid) return;
+  await startRadios(machine, [CAFE]);
+  await statusWhen(machine, 'the scan', ({ networks }) => networks?.length > 0);
+  const { state, error } = await attempt(machine, CAFE.ssid, CAFE.password);
+  if (state !== 'joined') throw new Error(error);
+}
+
+/** For a later boot. */
+export async function isOnStoredNetwork(t, machine, message) {
+  await startRadios(machine, [CAFE]);
+  await isOn(t, machine, CAFE, message);
+}
+
+export async function wifi(t, machine) {
+  await startRadios(machine, [HOME, CAFE]);
   await isOn(t, machine, HOME, 'it joins the network given to the build');
   await t.resolves(
     statusWhen(machine, 'the scan', ({ networks }) => networks.some(({ ssid }) => ssid === CAFE.ssid)),
