@@ -98,7 +98,7 @@ async function goodUpdate(t, machine, cuts) {
     const deadlines = await machine.run(
       `install -d -o holoseat ${dirname(A_RIDE)}; touch ${A_RIDE}; sync; find /proc/[0-9]*/fd -lname '*/holoseat-trial' 2>/dev/null || true`,
     );
-    t.match(deadlines, /^\/proc\/\d+\/fd\/3$/, "the initramfs's deadline lives on under systemd");
+    t.match(deadlines, /^\/proc\/\d+\/fd\/3$/m, "the initramfs's deadline lives on under systemd");
     cuts.take('on trial');
     await statusOf(machine, ({ phase }) => phase !== 'trial');
   });

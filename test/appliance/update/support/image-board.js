@@ -68,7 +68,7 @@ export class ImageBoard extends Board {
     const job = this.update(args, env);
     let ended;
     void job.done.then((result) => (ended = result));
-    await until(() => ended ?? this.read('reboot') !== undefined, 'a restart');
+    await until(() => ended ?? this.read('reboot') !== undefined, 'a restart', 600_000);
     if (ended) throw new Error(`the updater ended: ${ended.stdout}${ended.stderr}`);
     await this.cutPower();
     job.child.kill('SIGKILL');

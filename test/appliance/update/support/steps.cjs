@@ -26,8 +26,10 @@ function watched(name, real) {
     inside = true;
     try {
       if (name !== 'fsync' && ++steps === Number(process.env.KILL_AT)) process.kill(process.pid, 'SIGKILL');
-      if (name !== 'fsync' && process.env.COPY_TO) copyBoard();
       const path = typeof args[0] === 'number' ? readlinkSync(`/proc/self/fd/${args[0]}`) : args[0];
+      // Nothing reads a draft, so only its renaming can make a difference.
+      const isAmidDraft = name !== 'rename' && String(path).endsWith('.new');
+      if (process.env.COPY_TO && name !== 'fsync' && !isAmidDraft) copyBoard();
       const to = name === 'rename' ? args[1] : undefined;
       if (process.env.STEP_LOG) appendFileSync(process.env.STEP_LOG, `${JSON.stringify({ name, path, to })}\n`);
       return real(...args);
