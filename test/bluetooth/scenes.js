@@ -42,6 +42,17 @@ await scene('a search', async (t) => {
   await rides.search(t, unit, room);
 });
 
+await scene('a service that is advertised in its long form', async (t) => {
+  const uuid = Buffer.from('0000182600001000800000805f9b34fb', 'hex').reverse();
+  const advertising = setInterval(() => dongle.overhear('C3:00:00:00:00:00', [17, 0x07, ...uuid]), 100);
+  const { devices } = (await unit.api('GET /api/sensor/nearby')).body;
+  clearInterval(advertising);
+  t.ok(
+    devices.some(({ device }) => device === 'C3:00:00:00:00:00'),
+    'is listed',
+  );
+});
+
 await scene('odd advertisements', async (t) => {
   const before = programs();
   const random = seeded('advertisements');

@@ -26,7 +26,7 @@ export const thisMachine = (): Host => ({
 });
 
 const NO_UNIT =
-  'this system has no holoseat-bluetooth.socket running; flash or install a newer system image, or run scripts/install again';
+  'this system has no holoseat-bluetooth.socket running; unless it is still booting, install a newer system image, or run scripts/install again';
 const START_LIMIT_MS = 60_000;
 
 export interface Dialled {

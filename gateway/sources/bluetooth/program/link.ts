@@ -4,6 +4,7 @@ import { Queue } from '../../../platform/queue.js';
 import type { Operation } from '../messages.js';
 import { PACKET } from './channel.js';
 import type { Controller } from './controller.js';
+import { isAmong, shortUuid } from './uuid.js';
 import { within } from './within.js';
 
 const OPERATION_LIMIT_MS = 8000;
@@ -22,12 +23,6 @@ function refusalIn(packet: Buffer): number | undefined {
   const isOurs = [ATT.readByType, ATT.read, ATT.write].includes(packet.readUInt8(10));
   const code = packet.readUInt8(13);
   return isError && isOurs && !NEEDS_PAIRING.includes(code) ? code : undefined;
-}
-
-/** noble gives a 16-bit UUID as hex digits, but some devices send it in the long form. */
-function shortUuid(text: string): number | undefined {
-  const digits = /^(?:([0-9a-f]{1,4})|0000([0-9a-f]{4})00001000800000805f9b34fb)$/.exec(text);
-  return digits ? parseInt(digits[1] ?? digits[2] ?? '', 16) : undefined;
 }
 
 /** The GATT of a connected device. */
@@ -49,7 +44,7 @@ export class Link {
 
   async discover(services: number[]): Promise<Characteristic[]> {
     for (const service of await this.answer(this.peripheral.discoverServicesAsync())) {
-      if (!services.includes(shortUuid(service.uuid) ?? -1)) continue;
+      if (!isAmong(service.uuid, services)) continue;
       for (const attribute of await this.answer(service.discoverCharacteristicsAsync())) this.add(attribute);
     }
     return [...this.attributes].map(([uuid, { properties }]) => ({

@@ -4,6 +4,7 @@ import { TransportError, type NearbyDevice } from '../../../core/cycling/transpo
 import { Queue } from '../../../platform/queue.js';
 import { addonMissing } from './addon.js';
 import type { Controller } from './controller.js';
+import { isAmong } from './uuid.js';
 import { within } from './within.js';
 
 const LISTEN_MS = 10_000;
@@ -21,7 +22,7 @@ export const nameOf = (peripheral: Peripheral): string => peripheral.advertiseme
 
 function offersAny({ advertisement }: Peripheral, services: number[]): boolean {
   const offered = [...advertisement.serviceUuids, ...advertisement.serviceData.map(({ uuid }) => uuid)];
-  return services.some((service) => offered.includes(service.toString(16)));
+  return offered.some((uuid) => isAmong(uuid, services));
 }
 
 async function createNoble(controller: Controller): Promise<Noble> {
