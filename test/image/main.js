@@ -1,6 +1,7 @@
 // Runs the scenes, most of them in one boot of Linux. Name some as arguments to run only those.
 import t from '../support/tap.js';
 import { startMachine } from './machine.js';
+import { bluetooth } from './scenes/bluetooth.js';
 import { boot, noFailedUnit } from './scenes/boot.js';
 import { damage } from './scenes/damage.js';
 import { drivers } from './scenes/drivers.js';
@@ -16,7 +17,7 @@ import { uboot } from './scenes/u-boot.js';
 import { wifi } from './scenes/wifi.js';
 
 const BEFORE_LINUX = [uboot, nand];
-const IN_LINUX = [pedals, drivers, joypad, gadget, wifi, watchdog, updates];
+const IN_LINUX = [pedals, drivers, joypad, gadget, wifi, bluetooth, watchdog, updates];
 /** These go on with the same unit, and boot it again. */
 const IN_LATER_BOOTS = [power, damage];
 const ON_OWN_MACHINE = [system, badSystems, install];
