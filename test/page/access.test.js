@@ -77,6 +77,17 @@ t.test('a guest rides, pairs for the rest, and is a guest again once revoked', a
     t.ok(await button(editor, 'Save and apply').isDisabled());
   });
 
+  await t.test('the resistance is shown, but cannot be moved', async (t) => {
+    await gateway.api('PUT', '/api/sensor', { kind: 'trainer', device: 'simulator' });
+    await gateway.api('PUT', '/api/resistance', { resistance: 40 });
+    await goTo(page, 'Ride');
+    const bike = card(page, 'From the bike');
+    await becomes(t, () => bike.getByRole('slider').inputValue(), '40');
+    t.ok(await bike.getByRole('slider').isDisabled());
+    await sees(t, bike, 'Pair this device');
+    await gateway.api('PUT', '/api/sensor', { kind: 'tle4966' });
+  });
+
   await t.test('once paired, the same edit is taken, and a reload stays paired', async (t) => {
     await goTo(page, 'Set-up');
     await card(page, 'Health').waitFor();

@@ -17,11 +17,12 @@ export class RateTrack implements Track {
 
   /** `unpowered` says that nothing shows the legs to be pushing. Only a `trusted` report starts a movement. */
   take(ms: number, rpm: number, unpowered: boolean, trusted: boolean): void {
-    const { lastRpm, saysStill: saidStill } = this;
+    const { lastRpm = 0, saysStill: saidStill } = this;
+    const isFirst = this.lastRpm === undefined;
     this.lastRpm = rpm;
     this.rhythm.take(ms);
-    // A bike may greet a new connection with the last figures of an old ride.
-    if (lastRpm === undefined) return;
+    // It takes two reports to tell legs from a flywheel that runs down.
+    if (isFirst && unpowered) return;
 
     const beforeRpm = lastRpm === 0 && this.releaseMs !== undefined ? this.cadenceRpm : lastRpm;
     const wasFalling = saidStill && lastRpm > 0;

@@ -21,6 +21,10 @@ const DRIFT = 0.002;
 /** The lateness that `Rhythm` cannot see. */
 const JITTER_MS = 200;
 const STEADY_TURNS = 4;
+/** A quick rider's late report is waited for nearly as long as one at 60 rpm. */
+const LEAST_WAIT_MS = 2 * TURN_AT_60_RPM_MS + LATENESS_MS - JITTER_MS;
+/** Under 60 rpm the next repeats will tell of a stop, so there is no hurry to read one into a silence. */
+const SLOW_LATENESS_MS = 900;
 
 const since = (before: number, now: number): number => (now - before) & 0xffff;
 
@@ -108,7 +112,7 @@ export class TurnTrack implements Track {
     this.movedMs = ms;
     this.saysStill = false;
     const outlastsLostReportMs = this.repeats ? ms + 2 * this.rhythm.intervalMs + LATENESS_MS : ms + LATENESS_MS;
-    this.releaseMs = Math.max(this.latestMs + this.waitMs, outlastsLostReportMs);
+    this.releaseMs = Math.max(this.latestMs + this.waitMs, this.earliestMs + LEAST_WAIT_MS, outlastsLostReportMs);
   }
 
   private repeat(): void {
@@ -118,6 +122,7 @@ export class TurnTrack implements Track {
     const turnedMs = this.quickTurns >= STEADY_TURNS ? this.earliestMs : this.latestMs;
     const overdueMs = OVERDUE * Math.max(this.turnMs ?? UNKNOWN_TURN_MS, TURN_AT_60_RPM_MS);
     const hasStopped = this.rhythm.madeMs - turnedMs > overdueMs;
-    this.releaseMs = hasStopped ? this.rhythm.arrivedMs : turnedMs + this.waitMs;
+    const slowWaitMs = this.turnMs && !this.quickTurns ? this.turnMs + this.rhythm.intervalMs + SLOW_LATENESS_MS : 0;
+    this.releaseMs = hasStopped ? this.rhythm.arrivedMs : turnedMs + Math.max(this.waitMs, slowWaitMs);
   }
 }

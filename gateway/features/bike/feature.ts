@@ -35,7 +35,7 @@ export const bike: Feature<keyof typeof bikeCommands, Needs> = {
 
     async function setResistance(input: { resistance: number }): Promise<{ resistance: number }> {
       const former = told;
-      const resistance = await resistanceFor('set_resistance').set(input.resistance);
+      const resistance = await resistanceFor('set_resistance').set(Math.round(input.resistance));
       // On a connection the event is the only answer, so it is sent even if nothing changed.
       if (resistance === former) bus.emit('resistance', { resistance });
       return { resistance };

@@ -32,7 +32,7 @@ export const bikeCommands = {
     // Not `trusted`, since a guest too is told that there is none.
     access: 'live',
     routes: ['PUT /api/resistance'],
-    input: resistance,
+    input: z.object({ resistance: z.number().check(z.gte(0), z.lte(100)) }),
     output: resistance,
   },
 } satisfies Record<string, Command>;

@@ -1,7 +1,7 @@
 import { decodeMachineFeatures, decodeResistanceRange } from '../../core/cycling/control.js';
 import { decodeMeasurement } from '../../core/cycling/decode.js';
 import { CHARACTERISTIC, OPCODE } from '../../core/cycling/gatt.js';
-import { LAYOUTS } from '../../core/cycling/layouts.js';
+import { LAYOUTS, type Measurement } from '../../core/cycling/layouts.js';
 import { TransportError, type Characteristic, type Connection } from '../../core/cycling/transport.js';
 import { ControlPoint } from './control-point.js';
 import { Resistance } from './resistance.js';
@@ -18,6 +18,7 @@ interface Parts {
 }
 
 const ignore = (): undefined => undefined;
+const showsEffort = ({ cadenceRpm, speedKmh, watts }: Measurement): boolean => Boolean(cadenceRpm || speedKmh || watts);
 
 /** What is said to a bike during one connection. An operation that fails costs only what it was for. */
 export class Session {
@@ -25,6 +26,8 @@ export class Session {
   private control: ControlPoint | undefined;
   /** The measurements that have never been notified, and can be read instead. */
   private readonly silent = new Set<number>();
+  /** The first value that was read of each, for as long as no read has given another. */
+  private readonly unchanged = new Map<number, Buffer | undefined>();
   private readTimer: NodeJS.Timeout | undefined;
   private startTimer: NodeJS.Timeout | undefined;
   private hasMoved = false;
@@ -80,9 +83,8 @@ export class Session {
 
   private report(uuid: number, value: Buffer): void {
     const measurement = decodeMeasurement(uuid, value);
-    const { resistanceLevel, cadenceRpm, speedKmh, watts } = measurement ?? {};
-    if (cadenceRpm || speedKmh || watts) this.hasMoved = true;
-    if (resistanceLevel !== undefined) this.resistance?.hearMeasured(resistanceLevel);
+    if (measurement && showsEffort(measurement)) this.hasMoved = true;
+    if (measurement?.resistanceLevel !== undefined) this.resistance?.hearMeasured(measurement.resistanceLevel);
     this.parts.onReport(uuid, value, measurement !== undefined);
   }
 
@@ -94,8 +96,17 @@ export class Session {
   private async readSilent(): Promise<void> {
     for (const uuid of this.silent) {
       const value = await this.read(uuid);
-      if (value && this.silent.has(uuid) && !this.isClosed) this.report(uuid, value);
+      if (value && this.silent.has(uuid) && !this.isClosed && !this.isLeftOver(uuid, value)) this.report(uuid, value);
     }
+  }
+
+  /** A bike that notifies only while it is ridden answers a read with a placeholder, or its last ride's figures. */
+  private isLeftOver(uuid: number, value: Buffer): boolean {
+    if (!this.offered(uuid)?.canNotify) return false;
+    if (!this.unchanged.has(uuid)) this.unchanged.set(uuid, value);
+    if (!this.unchanged.get(uuid)?.equals(value)) this.unchanged.set(uuid, undefined);
+    const measurement = decodeMeasurement(uuid, value);
+    return !measurement || (showsEffort(measurement) && this.unchanged.get(uuid) !== undefined);
   }
 
   private async openControl(): Promise<void> {
@@ -111,6 +122,8 @@ export class Session {
     if (range && (features?.setsResistance ?? true)) {
       this.resistance = new Resistance(control, range, () => this.parts.onResistance());
     }
+    // Treadmills have this control point too, and some offer a cadence. There, the same request starts the belt.
+    if (!this.offered(CHARACTERISTIC.indoorBikeData)) return;
     this.startTimer = setTimeout(() => {
       if (!this.hasMoved) control.run(Buffer.of(OPCODE.start)).catch(ignore);
     }, START_AFTER_MS);

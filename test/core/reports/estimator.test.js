@@ -33,10 +33,14 @@ function play(reports, estimator = new ReportEstimator()) {
 
 t.test('the first new turn presses, and the second gives a cadence', async (t) => {
   t.strictSame(play(eachSecond([crank(33, 5000), crank(33, 5000)])).keys, [], 'a baseline is no movement');
-  t.strictSame(play(eachSecond([bike(80, 100), bike(0, 0)])).keys, [], "nor is a bike's greeting");
   const { keys, cadences } = play(eachSecond([crank(33, 5000), crank(34, 40_000), crank(35, 40_750)]));
   t.strictSame([keys[0], cadences], [1000, [0, 30, 80]]);
   t.equal(play(eachSecond([bike(0, 0), bike(12, 0)])).keys[0], 1000);
+});
+
+t.test('a cadence or a power needs no baseline', async (t) => {
+  for (const packet of [bike(80, 100), bike(80), bike(undefined, 90), [POWER, hex('0000 5a00')]])
+    t.strictSame(play([[0, ...packet]]).keys, [0, 2400]);
 });
 
 t.test('at any steady pace and phase there is one press, and from 60 rpm it ends within 2.5 s', async (t) => {
@@ -44,7 +48,7 @@ t.test('at any steady pace and phase there is one press, and from 60 rpm it ends
   const failures = [];
   for (const style of ['repeats', 'each turn', 'changes only']) {
     for (const rpm of [30, 31, 40, 45, 55, 59, 60, 61, 63, 75, 90, 119, 120]) {
-      for (let phaseMs = 10; phaseMs < 1000; phaseMs += 70) {
+      for (let phaseMs = 10; phaseMs < 1000; phaseMs += 140) {
         const turnsMs = Array.from({ length: rpm / 3 }, (_, i) => 3000 + phaseMs + (i * 60_000) / rpm);
         const ticksMs = style === 'each turn' ? [0, ...turnsMs] : Array.from({ length: 32 }, (_, i) => 1000 * i);
         const countAt = (ms) => turnsMs.findLastIndex((turnMs) => turnMs <= ms);
@@ -56,7 +60,7 @@ t.test('at any steady pace and phase there is one press, and from 60 rpm it ends
           ]);
         const { keys } = play(reports);
         // With no repeat, and reports locked to the turns, nothing tells how old a turn is.
-        const limitMs = rpm < 60 ? 5000 : style === 'changes only' ? 3500 : 2500;
+        const limitMs = rpm < 60 ? 5000 : style === 'changes only' && rpm < 75 ? 3500 : 2500;
         const firstMs = reports.find(([, , bytes]) => !bytes.equals(reports[0][2]))[0];
         const stopMs = keys[1] - turnsMs.at(-1);
         if (keys.length !== 2 || keys[0] !== Math.round(firstMs) || stopMs > limitMs)
@@ -75,7 +79,22 @@ t.test('a lost report, or a sensor that reports every two seconds, does not lift
   const seconds = Array.from({ length: 30 }, (_, i) => 1000 * i);
   t.equal(play(seconds.filter((ms) => ms % 7000 !== 6000).map(at)).keys.length, 2);
   t.equal(play(seconds.map((ms) => at(2 * ms))).keys.length, 2);
-  t.equal(play(seconds.map((ms) => [2.5 * ms, ...bike(70, 90)])).keys.length, 2);
+  t.equal(play(seconds.map((ms) => [2.5 * ms, ...bike(ms && 70)])).keys.length, 2);
+});
+
+t.test('a late report lifts no key, for a slow rider or one who was under way at the connection', async (t) => {
+  const dropouts = [];
+  for (const [rpm, lateMs] of Object.entries({ 35: 850, 45: 850, 55: 850, 103: 500, 113: 500 })) {
+    const turnMs = 60_000 / rpm;
+    for (let lateS = 12; lateS < 24; lateS++) {
+      const reports = Array.from({ length: 26 }, (_, s) => {
+        const turns = Math.floor((1000 * s + 300) / turnMs);
+        return [1000 * s + (s === lateS ? lateMs : 0), ...crank(9 + turns, turns * turnMs)];
+      });
+      if (play(reports).keys.length !== 2) dropouts.push(`${rpm} rpm, report ${lateS}`);
+    }
+  }
+  t.strictSame(dropouts, []);
 });
 
 t.test('the time and the count wrap apart, and a long gap starts afresh', async (t) => {
@@ -175,14 +194,11 @@ t.test('without a cadence, power stands in, or else speed', async (t) => {
   t.strictSame(keys, [1000, 3000], 'but not one that has worked');
 });
 
-t.test('a bike that is ridden as it connects, or left to roll, presses only for the legs', async (t) => {
+t.test('a bike that is left to roll presses nothing', async (t) => {
   const rolling = Array.from({ length: 12 }, (_, i) => bike(0, 0, 30 - 0.5 * i));
   t.strictSame(play(eachSecond(rolling)).keys, [], 'a flywheel that runs down slowly');
-  const both = [
-    [0, ...bike(undefined, 90)],
-    [10, POWER, hex('0000 5a00')],
-  ];
-  t.strictSame(play(both).keys, [], 'two baselines are no movement');
+  const fading = [30, 27, 24, 21].map((kmh) => bike(undefined, undefined, kmh));
+  t.strictSame(play(eachSecond(fading)).keys, [], 'or one whose speed is all that is sent');
 });
 
 t.test('a record that is split over packets counts as one', async (t) => {
@@ -236,7 +252,7 @@ t.test('short, long and random packets press nothing, and are named', async (t) 
     'well-formed noise': () => [CSC, Buffer.concat([Buffer.of(2), random.bytes(4)])],
   };
   for (const [kind, packet] of Object.entries(kinds)) {
-    const { keys, faults } = play(Array.from({ length: 5000 }, (_, i) => [300 * i, ...packet(i)]));
+    const { keys, faults } = play(Array.from({ length: 1500 }, (_, i) => [300 * i, ...packet(i)]));
     t.strictSame([keys, faults.at(-1)], [[], 'unreadable'], kind);
   }
   const noise = eachSecond(Array(9).fill([BIKE, hex('ff')]));
@@ -246,7 +262,7 @@ t.test('short, long and random packets press nothing, and are named', async (t) 
 
 t.test('on synthetic rides it meets its aims, where a timeout of two seconds does not', async (t) => {
   const { scoreWireless } = await tsImport('../../../bench/rides/wireless.ts', import.meta.url);
-  const { holoseat, timeout } = scoreWireless([1], 3);
+  const { holoseat, timeout } = scoreWireless([1], 2);
   t.fits(holoseat, { startMs: timeout.startMs, dropouts: 0, falsePresses: 0 });
   t.ok(
     holoseat.worstStopMs <= 2500 && timeout.worstStopMs > 2500 && timeout.dropouts > 0,

@@ -90,6 +90,8 @@ t.test('resistance, on every transport', async (t) => {
   t.fits(await unit.api('PUT', '/api/resistance', { resistance: 101 }), { status: 400, body: { field: 'resistance' } });
   t.fits(await guest('GET', '/api/resistance'), { body: { resistance: 100 } });
   t.strictSame(trainer.written, ['00', '0446', '0482', '04b4', '04f0', '04f0']);
+  const fraction = await unit.api('PUT', '/api/resistance', { resistance: 100 / 3 });
+  t.fits(fraction, { status: 200, body: { resistance: 33 } }, 'a game that works it out from a slope need not round');
 });
 
 t.test("the unit's own trainer passes the power on, and cannot be chosen", async (t) => {

@@ -139,6 +139,22 @@ for (const can of ['r', 'rn']) {
   });
 }
 
+for (const [what, value] of Object.entries({ "an old ride's figures": RIDING, 'a placeholder': '00' })) {
+  t.test(`a bike that notifies only when ridden, and gives ${what} to a read, is at rest`, async (t) => {
+    const { bike, source } = await ride(t, { offers: { [BIKE_DATA]: 'rn' }, values: { [BIKE_DATA]: value } });
+    await bike.pass(6000);
+    t.strictSame([source.motion.direction, source.status().state], [0, 'ok']);
+    bike.notify(BIKE_DATA, RIDING);
+    t.equal(source.motion.direction, 1);
+  });
+}
+
+t.test('a bike whose reads change is followed, even once they are steady', async (t) => {
+  const { bike, source } = await ride(t, { offers: { [BIKE_DATA]: 'rn' }, values: { [BIKE_DATA]: RIDING } });
+  for (const value of ['4400 0000 7800 5000', RIDING]) await ((bike.values[BIKE_DATA] = value), bike.pass(5000));
+  t.equal(source.motion.cadenceRpm, 129);
+});
+
 t.test('a burst of reports is two signals', async (t) => {
   const { bike, source } = await ride(t);
   for (let i = 0; i < 200; i++) bike.notify(BIKE_DATA, RIDING);
@@ -154,10 +170,15 @@ t.test('a bike that sends only zeros is told to start, once', async (t) => {
   t.strictSame(bike.written, ['00', '07']);
 });
 
+t.test('a machine that is no bike is not started, since it may be a treadmill', async (t) => {
+  const { bike } = await ride(t, { offers: { [CSC]: 'n', [CONTROL]: 'wn' } });
+  await bike.pass(20_000);
+  t.strictSame(bike.written, []);
+});
+
 /** One that has moved, and so is not told to start. */
 async function rideBike(t, script) {
   const riding = await ride(t, script);
-  riding.bike.notify(BIKE_DATA, RIDING);
   riding.bike.notify(BIKE_DATA, RIDING);
   return riding;
 }
