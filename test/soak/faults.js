@@ -10,6 +10,7 @@ const STALLED_CLIENTS = 8;
 /** For a save and its request, which may be under way. */
 const SPARE_DESCRIPTORS = 4;
 /** A handshake that was left half done is given 5 s. */
+const HANDSHAKE_MS = 6000;
 const CLOSE_LIMIT_MS = 15_000;
 
 /** Runs a fault, and tells of the descriptors that it left open in the gateway, if any. */
@@ -21,6 +22,23 @@ export async function leakOf(gateway, name, fault) {
     () => undefined,
     () => ({ name, before, after: descriptorsOf(gateway) }),
   );
+}
+
+const stalled = new Set();
+
+function letGo(socket) {
+  socket.terminate();
+  stalled.delete(socket);
+}
+
+/** The descriptors that the gateway keeps once every client of a fault has gone. */
+export async function lastingDescriptorsOf(gateway) {
+  stalled.forEach(letGo);
+  const counts = [];
+  for (const endMs = performance.now() + HANDSHAKE_MS; performance.now() < endMs; await sleep(50)) {
+    counts.push(descriptorsOf(gateway));
+  }
+  return Math.min(...counts);
 }
 
 /** Takes most of the room at a stroke, and the rest by writing, since the gateway may be saving meanwhile. */
@@ -73,8 +91,8 @@ export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {
     },
     async 'clients stalled'() {
       const sockets = Array.from({ length: STALLED_CLIENTS }, webSocket);
-      for (const socket of sockets) socket.on('open', () => socket.pause());
-      setTimeout(() => sockets.forEach((socket) => socket.terminate()), random.int(5000, 60_000)).unref();
+      for (const socket of sockets) stalled.add(socket.on('open', () => socket.pause()));
+      setTimeout(() => sockets.forEach(letGo), random.int(5000, 60_000)).unref();
     },
     async 'clients churning'() {
       for (let client = 0; client < 60; client++) {

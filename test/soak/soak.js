@@ -11,22 +11,19 @@ import { steppableClock } from '../support/clock.js';
 import { tempFolder } from '../support/folder.js';
 import { startGateway } from '../support/gateway.js';
 import { seeded } from '../support/random.js';
-import { descriptorsOf } from '../support/refusals.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
-import { faultsOf, leakOf } from './faults.js';
+import { faultsOf, lastingDescriptorsOf, leakOf } from './faults.js';
 
 const MINUTES = Number(process.env.MINUTES ?? 20);
 const RELEASE_LIMIT_MS = 500;
 const GROWTH_LIMIT_MIB = 4;
-/** Stalled clients and requests under way come and go. */
-const GROWTH_LIMIT_DESCRIPTORS = 2;
 const CRASH = 'network thread crashed';
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-const byEighth = (values, summary) =>
-  Array.from({ length: 8 }, (_, n) => summary(values.slice((values.length * n) >> 3, (values.length * (n + 1)) >> 3)));
+const medianByEighth = (values) =>
+  Array.from({ length: 8 }, (_, n) => median(values.slice((values.length * n) >> 3, (values.length * (n + 1)) >> 3)));
 
 /** The most that either half has grown, once it has had an eighth to warm up in. */
 const growthOf = (eighths) => Math.max(eighths[3] - eighths[1], eighths[7] - eighths[5]);
@@ -69,6 +66,7 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const drawn = Object.fromEntries(Object.keys(faults).map((name) => [name, 0]));
   const story = [];
   const leaks = [];
+  const descriptors = [];
   let undrawn = [];
   async function disturb() {
     // Each kind comes once in a round, so that even a short run meets them all. A crash frees what the network thread
@@ -85,6 +83,8 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
       await sleep(random.int(500, 4000));
     });
     if (leak) leaks.push(leak);
+    const eighthsDone = 8 - (endMs - monotonicMs()) / (MINUTES * 7500);
+    if (eighthsDone >= descriptors.length + 1) descriptors.push(await lastingDescriptorsOf(gateway));
   }
 
   // A save whose answer was lost may have happened or not; a refused one has not.
@@ -102,10 +102,8 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   }
 
   const rssMiB = [];
-  const descriptors = [];
   async function weigh() {
     rssMiB.push(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${gateway.child.pid}/status`, 'utf8'))[1] / 1024);
-    descriptors.push(descriptorsOf(gateway));
     await sleep(2000);
   }
 
@@ -138,10 +136,9 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const pressed = legs.filter((leg) => during(leg.startMs, leg.stopMs).some(({ keys }) => keys.length > 0));
   t.ok(pressed.length > legs.length * 0.8, `${pressed.length} of ${legs.length} legs pressed their key`);
 
-  const rss = byEighth(rssMiB, median);
+  const rss = medianByEighth(rssMiB);
   t.ok(growthOf(rss) < GROWTH_LIMIT_MIB, `median RSS by eighth: ${rss.map((mib) => mib.toFixed(1)).join(', ')} MiB`);
-  const open = byEighth(descriptors, (values) => values.toSorted((a, b) => a - b)[values.length >> 3]);
-  t.ok(growthOf(open) <= GROWTH_LIMIT_DESCRIPTORS, `descriptors between faults, by eighth: ${open.join(', ')}`);
+  t.ok(descriptors.at(-1) <= descriptors[0], `descriptors after each eighth: ${descriptors.join(', ')}`);
 
   await until(async () => (await gateway.get('/api/health').catch(() => ({}))).ok, 'health after the last fault');
   await gateway.stop('SIGKILL');
