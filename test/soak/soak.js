@@ -1,6 +1,5 @@
 // A long ride through the real firmware, with faults drawn from SEED. MINUTES sets its length.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { startUnit } from '../end-to-end/unit.js';
@@ -14,10 +13,12 @@ import { seeded } from '../support/random.js';
 import t from '../support/tap.js';
 import { until } from '../support/until.js';
 import { faultsOf, lastingDescriptorsOf, leakOf } from './faults.js';
+import { collectedMemoryOf, rssMiBOf } from './memory.js';
 
 const MINUTES = Number(process.env.MINUTES ?? 20);
 const RELEASE_LIMIT_MS = 500;
-const GROWTH_LIMIT_MIB = 4;
+const GROWTH_LIMIT_MIB = { rssMiB: 8, liveMiB: 4 };
+const RSS_LIMIT_MIB = 120;
 const CRASH = 'network thread crashed';
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -25,16 +26,14 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const medianByEighth = (values) =>
   Array.from({ length: 8 }, (_, n) => median(values.slice((values.length * n) >> 3, (values.length * (n + 1)) >> 3)));
 
-/** The most that either half has grown, once it has had an eighth to warm up in. */
-const growthOf = (eighths) => Math.max(eighths[3] - eighths[1], eighths[7] - eighths[5]);
-
 t.setTimeout(0);
 t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) => {
   const { feather, gpio } = await startUnit(t);
   const dataDir = tempFolder();
   execFileSync(gpio.prefix[0], [...gpio.prefix.slice(1), 'mount', '-t', 'tmpfs', '-o', 'size=128m', 'tmpfs', dataDir]);
   const clock = steppableClock(Date.now());
-  const nodeArgs = ['--require', fileURLToPath(new URL('../support/crashable.cjs', import.meta.url))];
+  const preloads = ['../support/crashable.cjs', 'collectable.cjs'];
+  const nodeArgs = preloads.flatMap((file) => ['--require', fileURLToPath(new URL(file, import.meta.url))]);
   const prefix = [...gpio.prefix, fileURLToPath(new URL('../../scripts/launch', import.meta.url)), '--tuned'];
   const start = () => startGateway(t, ['--feather', feather.path], { prefix, dataDir, nodeArgs, env: clock.env });
   const gateway = await start();
@@ -67,6 +66,7 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const story = [];
   const leaks = [];
   const descriptors = [];
+  const collected = [];
   let undrawn = [];
   async function disturb() {
     // Each kind comes once in a round, so that even a short run meets them all. A crash frees what the network thread
@@ -84,7 +84,9 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
     });
     if (leak) leaks.push(leak);
     const eighthsDone = 8 - (endMs - monotonicMs()) / (MINUTES * 7500);
-    if (eighthsDone >= descriptors.length + 1) descriptors.push(await lastingDescriptorsOf(gateway));
+    if (eighthsDone < descriptors.length + 1) return;
+    descriptors.push(await lastingDescriptorsOf(gateway));
+    if (descriptors.length === 2) collected.push(await collectedMemoryOf(gateway));
   }
 
   // A save whose answer was lost may have happened or not; a refused one has not.
@@ -103,11 +105,12 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
 
   const rssMiB = [];
   async function weigh() {
-    rssMiB.push(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${gateway.child.pid}/status`, 'utf8'))[1] / 1024);
+    rssMiB.push(rssMiBOf(gateway));
     await sleep(2000);
   }
 
   await Promise.all([ride, disturb, save, weigh].map(repeat));
+  collected.push(await collectedMemoryOf(gateway));
   t.comment(JSON.stringify({ legs: legs.length, drawn, saves }));
   t.strictSame(
     Object.keys(drawn).filter((name) => drawn[name] === 0),
@@ -136,8 +139,13 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const pressed = legs.filter((leg) => during(leg.startMs, leg.stopMs).some(({ keys }) => keys.length > 0));
   t.ok(pressed.length > legs.length * 0.8, `${pressed.length} of ${legs.length} legs pressed their key`);
 
-  const rss = medianByEighth(rssMiB);
-  t.ok(growthOf(rss) < GROWTH_LIMIT_MIB, `median RSS by eighth: ${rss.map((mib) => mib.toFixed(1)).join(', ')} MiB`);
+  const listed = (values) => `${values.map((mib) => mib.toFixed(1)).join(', ')} MiB`;
+  const peakMiB = Math.max(...rssMiB);
+  t.ok(peakMiB < RSS_LIMIT_MIB, `median RSS by eighth: ${listed(medianByEighth(rssMiB))}; peak ${listed([peakMiB])}`);
+  for (const [name, limit] of Object.entries(GROWTH_LIMIT_MIB)) {
+    const [early, late] = collected.map((memory) => memory[name]);
+    t.ok(late - early < limit, `${name} once collected, after a quarter and at the end: ${listed([early, late])}`);
+  }
   t.ok(descriptors.at(-1) <= descriptors[0], `descriptors after each eighth: ${descriptors.join(', ')}`);
 
   await until(async () => (await gateway.get('/api/health').catch(() => ({}))).ok, 'health after the last fault');
