@@ -3,9 +3,13 @@
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 
+/** Writing the same text again would leave the file empty for a moment, in which a test may cut the power or look. */
+const writeOnce = (file, text) =>
+  `had=; [ ! -e "${file}" ] || read -r had <"${file}"; [ "$had" = '${text}' ] || printf '${text}' >"${file}"`;
+
 /** A release's entry file. It may overwrite the file that `writes` names, and prints its habits unless it `crashes`. */
 export const standInScript = ({ writes, crashes, ...habits }) => `# stand-in
-${writes ? `printf 'written by ${habits.version}' >"$HOLOSEAT_ROOT/var/lib/holoseat/${writes}"` : ''}
+${writes ? writeOnce(`$HOLOSEAT_ROOT/var/lib/holoseat/${writes}`, `written by ${habits.version}`) : ''}
 echo "$*" >"$HOLOSEAT_ROOT/arguments"
 ${crashes ? 'exit 1' : `echo '${JSON.stringify(habits)}'`}
 read -r until_the_test_ends
