@@ -7,7 +7,7 @@ import { spec } from 'node:test/reporters';
 const AT_ONCE = 4;
 
 /** Parts of the paths of the files that take longest, in the order in which they start. */
-const LONGEST = ['/page/page.', '/update/killed.', '/lan/', '/update/', '/page/', '/cli/', '/client/', '/api/'];
+const LONGEST = ['/page/page.', '/lan/', '/update/', '/page/', '/cli/', '/client/', '/api/'];
 
 /** @type {(file: string) => number} */
 const rankOf = (file) => [...LONGEST, ''].findIndex((part) => file.includes(part));
