@@ -23,11 +23,11 @@ const type = (machine, command) => machine.run(`sudo() { "$@"; }; cd /root/holos
 const updaterAnswers = (machine) =>
   eventually("the updater's status", async () => (await machine.api('GET /api/update')).body.phase === 'idle');
 
-/** A line for each file, account, unit and listening socket. systemd's own records of what has run are left out. */
+/** A line for each file, account, unit and listening socket. systemd's and the console's own records are left out. */
 async function inventory(machine) {
   const text = await machine.run(`
     find / /run -xdev \\( -path /var/log/journal -o -path /run/systemd -o -path /run/udev -o -path /run/log \\
-      -o -path /var/lib/systemd \\) -prune -o -printf 'file %p\\n'
+      -o -path /run/agetty.reload -o -path /var/lib/systemd \\) -prune -o -printf 'file %p\\n'
     cut -d: -f1 /etc/passwd | sed 's/^/user /'
     cut -d: -f1 /etc/group | sed 's/^/group /'
     systemctl list-units --all --plain --no-legend 'holoseat*' | sed 's/^/unit /'
