@@ -33,6 +33,7 @@ export async function wireless(t, browser, gateway) {
   await button(chooser, 'Use this trainer').click();
   await sees(t, chooser, `Waiting for 127.0.0.1:${port}; pedal to wake it`);
   t.equal(await page.getByText('From the bike').count(), 0);
+  await becomes(t, () => toggle(page, 'Smart bike').isChecked(), false);
   await toggle(page, 'Smart bike').click();
   await sees(t, chooser, 'Connected to Virtual bike');
   await button(chooser, 'Use the wired ring').click();
