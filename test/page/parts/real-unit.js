@@ -98,6 +98,22 @@ export async function realUnit(t, browser) {
     t.equal(await until(() => board.version()), '1.1.0');
   });
 
+  t.test('a whole system shows how far it has come', async (t) => {
+    const status = await gateway.get('/api/update');
+    const json = { ...status, system: status.factory, phase: 'receiving' };
+    const reach = (step, bytes) => (json.progress = { step, bytes, totalBytes: 800 });
+    reach('writing', 200);
+    const other = await openPage(t, browser, gateway, {
+      tab: 'setup',
+      prepare: (opening) => opening.route('**/api/update', (route) => route.fulfill({ json })),
+    });
+    await sees(t, other, 'Writing the system: 25%');
+    reach('verifying', 600);
+    await sees(t, other, 'Checking the system: 75%');
+    t.equal(await fact(card(other, 'Updates'), 'System'), status.factory.version);
+    await other.close();
+  });
+
   t.test('a gateway that comes back as another version offers its page', async (t) => {
     await page.route('**/api/main/version', (route) => route.fulfill({ json: { swVer: '9.0.0' } }));
     await gateway.stop();
