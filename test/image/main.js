@@ -12,7 +12,7 @@ import { nand } from './scenes/nand.js';
 import { power } from './scenes/power.js';
 import { pairing, pedals } from './scenes/ride.js';
 import { updates, watchdog } from './scenes/recovery.js';
-import { badSystems, system } from './scenes/system.js';
+import { badSystems, system, systemFeed } from './scenes/system.js';
 import { uboot } from './scenes/u-boot.js';
 import { wifi } from './scenes/wifi.js';
 
@@ -20,7 +20,7 @@ const BEFORE_LINUX = [uboot, nand];
 const IN_LINUX = [pedals, drivers, joypad, gadget, wifi, bluetooth, watchdog, updates];
 /** These go on with the same unit, and boot it again. */
 const IN_LATER_BOOTS = [power, damage];
-const ON_OWN_MACHINE = [system, badSystems, install];
+const ON_OWN_MACHINE = [system, badSystems, systemFeed, install];
 
 const named = process.argv.slice(2);
 const names = [...BEFORE_LINUX, ...IN_LINUX, ...IN_LATER_BOOTS, ...ON_OWN_MACHINE].map(({ name }) => name);

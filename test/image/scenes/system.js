@@ -18,6 +18,7 @@ const CHANGED_ON_TRIAL = { ...SETTINGS, forward: 'w' };
 const { version: FLASHED } = JSON.parse(readFileSync('package.json', 'utf8'));
 const OLD = { system: FLASHED, running: FLASHED, root: '/dev/ubiblock0_2', forward: 'd' };
 const NEW = { system: '900.0.1', running: '900.0.1', root: '/dev/ubiblock0_3', forward: 'w' };
+const FEED_LIMIT_MS = 10 * 60_000;
 const A_RIDE = '/var/lib/holoseat/.rides/from-the-trial';
 
 const isTrial = ({ bootargs }) => bootargs.includes('holoseat.trial');
@@ -206,5 +207,29 @@ export async function badSystems(t) {
   await failedTrial(t, machine, broken, /rolled back to the system .*: it crashed;/);
   await t.resolves(pedalTo(machine, 40, KEY.d), 'and it pedals');
   await noFailedUnit(t, machine);
+  await machine.stop();
+}
+
+/** The feed has a service and a sandbox of its own. What follows the restart is as for any other system. */
+export async function systemFeed(t) {
+  const machine = await startMachine({ consoleLog: `${OUTPUT}/console-feed.log` });
+  t.teardown(() => machine.stop());
+  await machine.healthy();
+  const bundle = readFileSync(smallSystem('900.0.5', 'exit'));
+  const upload = machine.start(`mkdir /run/feed; head -c ${bundle.length} >/run/feed/holoseat.bundle`);
+  upload.write(bundle);
+  await once(upload, 'data');
+  upload.destroy();
+
+  machine.restartsItself = 'off';
+  const reset = once(machine, 'reset', { signal: AbortSignal.timeout(FEED_LIMIT_MS) });
+  await machine.run(`
+    busybox httpd -p 127.0.0.1:8000 -h /run/feed
+    echo '{ "feed": "http://127.0.0.1:8000/holoseat.bundle", "restS": 1 }' >/run/test-holoseat/update.json`);
+  await machine.run('systemctl start --no-block holoseat-update-feed');
+  const [cause] = await reset;
+  t.equal(cause, 'restart', "the feed's service restarts the board");
+  const { fit, ...boot } = await machine.bootLoader();
+  t.ok(isTrial(boot) && fit, 'and U-Boot starts the system that it brought, on trial');
   await machine.stop();
 }
