@@ -18,7 +18,7 @@ export const NOT_RUN = [
   [/^(sudo )?scripts\/build-image\b/, 'takes long; npm run test:image builds the same stages'],
   [/^scripts\/release build .*--arch armhf/, "needs the add-ons that the image's long build cross-compiles"],
   [/^scripts\/release build --system /, 'needs an image; npm run test:image signs and installs its system'],
-  [/^(sudo )?npm run (bench|coverage|test:(bluetooth|kills|soak|image|host|recipes|trainer))\b/, 'takes long'],
+  [/^(sudo )?npm run (bench|coverage|test:(bluetooth|kills|page|soak|image|host|recipes|trainer))\b/, 'takes long'],
   [/^(SEED=\d+ )?npm test$/, 'takes long, and .ci/run runs it'],
   [/^npm test -- test\/package\//, 'takes long: it builds two releases'],
   [/^(sudo )?npm run test:(docs|install)\b/, 'is this test'],
