@@ -1,5 +1,4 @@
 // U-Boot's part of each boot of the emulated board: the shipped boot command, in the sandbox, on a copy of the NAND.
-import { execFileSync } from 'node:child_process';
 import {
   closeSync,
   existsSync,
@@ -14,6 +13,7 @@ import {
 import { join, resolve } from 'node:path';
 import { tempFolder } from '../../support/folder.js';
 import { consoleOf } from '../u-boot/console.js';
+import { writeDeviceTree } from '../u-boot/device-tree.js';
 import { BLOCK_BYTES, NAND_BYTES, PAGE_BYTES } from './chip.js';
 
 /** The board's pages and blocks. Linux writes no ECC here, and U-Boot does without only up to this many spare bytes. */
@@ -22,31 +22,7 @@ const RAW_PAGE_BYTES = PAGE_BYTES + SPARE_BYTES;
 const BLOCK_PAGES = BLOCK_BYTES / PAGE_BYTES;
 const PAGES = NAND_BYTES / PAGE_BYTES;
 const ERASED_PAGE = Buffer.alloc(PAGE_BYTES, 0xff);
-const DEVICE_TREE = `/dts-v1/;
-/ {
-  #address-cells = <1>;
-  #size-cells = <1>;
-  chosen { stdout-path = "/serial"; };
-  serial { compatible = "sandbox,serial"; bootph-all; };
-  timer { compatible = "sandbox,timer"; clock-frequency = <1000000>; bootph-all; };
-  reset { compatible = "sandbox,reset"; };
-  nand-controller {
-    compatible = "sandbox,nand";
-    #address-cells = <1>;
-    #size-cells = <0>;
-    nand@0 {
-      reg = <0>;
-      nand-ecc-mode = "none";
-      sandbox,id = [20 dc 00 26 00];
-      sandbox,pagesize = <${PAGE_BYTES}>;
-      sandbox,oobsize = <${SPARE_BYTES}>;
-      sandbox,erasesize = <${BLOCK_BYTES}>;
-      sandbox,pages = <${PAGES}>;
-      sandbox,err-count = <0>;
-      sandbox,err-step-size = <1024>;
-    };
-  };
-};`;
+const CHIP = { id: '20 dc 00 26 00', pageBytes: PAGE_BYTES, spareBytes: SPARE_BYTES, blockPages: BLOCK_PAGES };
 
 /** The sandbox cannot run a kernel, so `bootm` stops after its checks, and this writes the image to a file. */
 const HAND_OVER = [
@@ -87,7 +63,7 @@ export class BootLoader {
 
   /** Gives the console's text and, if U-Boot would start a kernel, the volume's image, the parts it took and the arguments. */
   async run() {
-    execFileSync('dtc', ['-q', '-o', this.#path('tree')], { input: DEVICE_TREE });
+    writeDeviceTree(this.#path('tree'), { ...CHIP, pages: PAGES, ecc: 'none' });
     const shipped = readFileSync('build/stages/u-boot/environment', 'utf8');
     const adapted = shipped.replaceAll(BOOTM, 'bootm start $1$2 && setenv fit $1 && run hand_over');
     writeFileSync(this.#path('environment'), `hand_over=${HAND_OVER}\n${adapted}`);

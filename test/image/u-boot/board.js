@@ -1,10 +1,11 @@
 // A board for the shipped scripts: U-Boot's sandbox with the shipped environment, and NAND that outlasts each run.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync, readSync, truncateSync, writeFileSync, writeSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { tempFolder } from '../../support/folder.js';
 import { OUTPUT } from '../machine.js';
 import { consoleOf } from './console.js';
+import { writeDeviceTree } from './device-tree.js';
 
 /** A Toshiba TC58NVG2S0H. U-Boot works a chip's sizes out from its id; those here are for the simulation. */
 export const CHIP_PRO_NAND = {
@@ -16,34 +17,6 @@ export const CHIP_PRO_NAND = {
 };
 
 const ENVIRONMENT_RAM = '0x1000000';
-
-const deviceTree = ({ id, pageBytes, spareBytes, blockPages }, pages) => `/dts-v1/;
-/ {
-  #address-cells = <1>;
-  #size-cells = <1>;
-  chosen { stdout-path = "/serial"; };
-  serial { compatible = "sandbox,serial"; bootph-all; };
-  timer { compatible = "sandbox,timer"; clock-frequency = <1000000>; bootph-all; };
-  reset { compatible = "sandbox,reset"; };
-  nand-controller {
-    compatible = "sandbox,nand";
-    #address-cells = <1>;
-    #size-cells = <0>;
-    nand@0 {
-      reg = <0>;
-      nand-ecc-mode = "soft_bch";
-      nand-ecc-strength = <16>;
-      nand-ecc-step-size = <1024>;
-      sandbox,id = [${id}];
-      sandbox,pagesize = <${pageBytes}>;
-      sandbox,oobsize = <${spareBytes}>;
-      sandbox,erasesize = <${pageBytes * blockPages}>;
-      sandbox,pages = <${pages}>;
-      sandbox,err-count = <0>;
-      sandbox,err-step-size = <1024>;
-    };
-  };
-};`;
 
 /** What scripts/flash has sunxi-fel put in memory, as [address, file]. */
 function sentOverFel() {
@@ -64,7 +37,7 @@ export class Board {
   constructor({ nand = CHIP_PRO_NAND, badBlocks = [] } = {}) {
     this.#nand = nand;
     const pages = (nand.mib * 2 ** 20) / nand.pageBytes;
-    execFileSync('dtc', ['-q', '-o', this.#path('tree')], { input: deviceTree(nand, pages) });
+    writeDeviceTree(this.#path('tree'), { ...nand, pages, ecc: 'soft_bch' });
     writeFileSync(this.#path('programmed'), Buffer.alloc(pages / 8));
     writeFileSync(this.#path('pages'), '');
     truncateSync(this.#path('pages'), pages * this.#rawPageBytes);
