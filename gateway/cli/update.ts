@@ -7,7 +7,7 @@ import { VOLUMES } from '../appliance/bundle/system-manifest.js';
 import { isSystem, openBundle } from '../appliance/bundle/verify.js';
 import type { Permissions } from '../appliance/updater/admission.js';
 import { layoutOf } from '../appliance/updater/layout.js';
-import { follow, updaterAt } from '../appliance/updater/push.js';
+import { follow, untilRestAt, updaterAt } from '../appliance/updater/push.js';
 import type { RemoteUpdater } from '../appliance/updater/remote.js';
 import { createUpdateService } from '../appliance/updater/service.js';
 import { readSettings } from '../appliance/updater/settings.js';
@@ -15,6 +15,7 @@ import { withSource } from '../appliance/updater/source.js';
 import { readStatus } from '../appliance/updater/status.js';
 import { judgeSystem } from '../appliance/updater/system/judge.js';
 import { cancel, checkInstalled, install, rollback } from '../appliance/updater/updater.js';
+import { GatewayWatch } from '../appliance/updater/watch.js';
 import { tightenTrialCopies } from '../platform/storage/trial-copy.js';
 import type { Release, UpdateAccepted, UpdateOutcome, UpdateStatus } from '../protocol/commands/update.js';
 import { HoloseatError } from '../protocol/errors.js';
@@ -59,14 +60,30 @@ function showProgress(status: () => Promise<UpdateStatus>): () => void {
   };
 }
 
+/** A system is refused during a ride, so it is offered again after it. */
+async function betweenRides<T>(offer: () => Promise<T>, untilRest: () => Promise<void>): Promise<T> {
+  for (;;) {
+    try {
+      return await offer();
+    } catch (error) {
+      if (!(error instanceof HoloseatError && error.details.field === 'riding')) throw error;
+    }
+    console.log(PHASE_TEXT.waiting);
+    await untilRest();
+  }
+}
+
 async function installFrom(where: string, may: Permissions): Promise<void> {
-  const { stallS } = readSettings(layout);
-  const stopShowing = showProgress(() => readStatus(layout));
-  const accepted = (release: Release): void => {
-    stopShowing();
-    announce(release);
-  };
-  report(await withSource(where, (bytes) => install(layout, bytes, may, accepted), stallS).finally(stopShowing));
+  const settings = readSettings(layout);
+  function offer(): Promise<UpdateOutcome> {
+    const stopShowing = showProgress(() => readStatus(layout));
+    const accepted = (release: Release): void => {
+      stopShowing();
+      announce(release);
+    };
+    return withSource(where, (bytes) => install(layout, bytes, may, accepted), settings.stallS).finally(stopShowing);
+  }
+  report(await betweenRides(offer, () => new GatewayWatch(layout, settings).untilRest(() => false)));
 }
 
 async function verify(args: string[]): Promise<void> {
@@ -101,11 +118,12 @@ async function push(args: string[]): Promise<void> {
   const { values, positionals } = readArguments(args, USAGE.push, { token: TEXT, ...PERMISSIONS }, 2);
   const updater = remote(required(positionals[0], 'HOST'), values.token);
   const file = required(positionals[1], 'FILE');
-  const stopShowing = showProgress(() => updater.status());
-  const accepted = await withSource(file, (bytes) =>
-    updater.upload(Readable.from(bytes), { allowOlder: values['allow-older'], retry: values.retry }),
-  ).finally(stopShowing);
-  await reportRemote(updater, accepted);
+  const may = { allowOlder: values['allow-older'], retry: values.retry };
+  function offer(): Promise<UpdateAccepted> {
+    const stopShowing = showProgress(() => updater.status());
+    return withSource(file, (bytes) => updater.upload(Readable.from(bytes), may)).finally(stopShowing);
+  }
+  await reportRemote(updater, await betweenRides(offer, () => untilRestAt(updater)));
 }
 
 async function showStatus(args: string[]): Promise<void> {

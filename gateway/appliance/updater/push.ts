@@ -7,6 +7,7 @@ import { RemoteUpdater } from './remote.js';
 
 /** Longer than a trial and the rollback after it, during which the gateway may not answer at all. */
 const LONGEST_SILENCE_MS = 15 * 60_000;
+const RIDE_POLL_MS = 2000;
 
 /** `host` is a name or address with an optional port, or the page's address as a browser shows it. */
 export function updaterAt(host: string, token?: string): RemoteUpdater {
@@ -21,6 +22,11 @@ export function updaterAt(host: string, token?: string): RemoteUpdater {
     (error) =>
       new HoloseatError('unavailable', `cannot reach ${host}: ${causeOf(error)}; "holoseat discover" lists the boards`),
   );
+}
+
+export async function untilRestAt(updater: RemoteUpdater): Promise<void> {
+  do await sleep(RIDE_POLL_MS);
+  while (await updater.isRiding());
 }
 
 /** Follows an accepted job through the gateway's restarts, to its end. */

@@ -2,7 +2,7 @@ import type { RequestOptions } from 'node:http';
 import type { Readable } from 'node:stream';
 import * as z from 'zod/mini';
 import { exchange } from '../../platform/http.js';
-import { UpdateAccepted, UpdateOutcome, UpdateStatus } from '../../protocol/commands/update.js';
+import { Riding, UpdateAccepted, UpdateOutcome, UpdateStatus } from '../../protocol/commands/update.js';
 import { ERROR_STATUS, HoloseatError, type ErrorCode } from '../../protocol/errors.js';
 import { slowestMs } from './pace.js';
 
@@ -29,6 +29,11 @@ export class RemoteUpdater {
 
   status(): Promise<UpdateStatus> {
     return this.call(UpdateStatus, { path: '/api/update', timeout: STATUS_MS });
+  }
+
+  /** Only a gateway answers this. */
+  async isRiding(): Promise<boolean> {
+    return (await this.call(Riding, { path: '/api/ride', timeout: STATUS_MS })).riding;
   }
 
   upload(bundle: Readable, flags: Flags): Promise<UpdateAccepted> {

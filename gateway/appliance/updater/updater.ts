@@ -100,6 +100,11 @@ export function install(
     const current = isPresent(layout, state.current) ? state.current : FACTORY;
     if (isSystem(bundle)) {
       admitSystem(layout, { ...state, current }, bundle, may);
+      // The sender would not hold its line open through a ride, so it is asked to come again.
+      if (await watch.isRiding())
+        throw new HoloseatError('conflict', 'someone is riding; send the system again half a minute after the ride', {
+          field: 'riding',
+        });
       return trySystem(layout, watch, { ...state, current }, await addSystem(layout, state, bundle), accepted);
     }
     checkTarget(bundle.manifest, hostTarget());

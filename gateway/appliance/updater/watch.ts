@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import * as z from 'zod/mini';
 import { exchange } from '../../platform/http.js';
 import { localCallTo } from '../../platform/local-call.js';
+import { Riding } from '../../protocol/commands/update.js';
 import type { Layout } from './layout.js';
 import type { Settings } from './settings.js';
 import { readRunning } from './status.js';
@@ -37,7 +38,6 @@ export function regressionOf(now: Health | undefined, before: Health | undefined
 }
 
 const ANSWER_MS = 10_000;
-const Ride = z.object({ riding: z.boolean() });
 
 const nowS = (): number => performance.now() / 1000;
 
@@ -51,12 +51,17 @@ export class GatewayWatch {
     return this.ask('/api/health', Health);
   }
 
+  /** A gateway that does not answer counts as at rest, or a broken one could not be replaced. */
+  async isRiding(): Promise<boolean> {
+    return (await this.ask('/api/ride', Riding))?.riding ?? false;
+  }
+
   /** Resolves once nobody is riding, or after `limitS`, or when it is `unwanted`. */
   async untilRest(unwanted: () => boolean, limitS = Infinity): Promise<void> {
     const startS = nowS();
     let [riddenS, answeredS] = [startS, startS];
     while (nowS() - startS < limitS && !unwanted()) {
-      const ride = await this.ask('/api/ride', Ride);
+      const ride = await this.ask('/api/ride', Riding);
       if (ride) answeredS = nowS();
       // Pedalling outlives the network thread, so a short silence may hide a ride.
       if (!ride || ride.riding) riddenS = nowS();
@@ -72,7 +77,7 @@ export class GatewayWatch {
       await this.untilRest(unwanted);
       if (unwanted()) return undefined;
       const health = await this.health();
-      if (!(await this.ask('/api/ride', Ride))?.riding) return health;
+      if (!(await this.isRiding())) return health;
     }
   }
 

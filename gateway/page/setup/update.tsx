@@ -86,6 +86,9 @@ function Releases({ status, refresh }: { status: UpdateStatus; refresh: () => vo
         {upload && OVERRULE[field] && (
           <Button onPress={() => send(upload.file, { ...upload.overrides, [field]: true })}>{OVERRULE[field]}</Button>
         )}
+        {upload && field === 'riding' && (
+          <Button onPress={() => send(upload.file, upload.overrides)}>Send it again</Button>
+        )}
         {phase === 'waiting' && (
           <Button disabled={task.busy} onPress={() => task.run(() => unit.call('cancel_update').finally(refresh))}>
             Cancel the switch

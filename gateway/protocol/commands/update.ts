@@ -48,13 +48,16 @@ export type UpdateStatus = z.infer<typeof UpdateStatus>;
 export const UpdateAccepted = z.object({ release: Release });
 export type UpdateAccepted = z.infer<typeof UpdateAccepted>;
 
+/** All that an updater reads of GET /api/ride. A system that is refused for a ride names this field. */
+export const Riding = z.object({ riding: z.boolean() });
+
 export const updateCommands = {
   get_update: {
     ...query('/api/update', 'The releases, and how the last update went', UpdateStatus),
     access: 'trusted',
   },
   install_update: {
-    summary: 'Upload a signed bundle, of a gateway or a whole system; it is tried once nobody is riding',
+    summary: 'Upload a signed bundle, to be tried once nobody is riding. A whole system is refused during a ride',
     access: 'trusted',
     routes: ['POST /api/update'],
     consumes: 'application/octet-stream',

@@ -1,9 +1,12 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { closeSync, constants, cpSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { PassThrough } from 'node:stream';
 import { readSigningKey } from '#gateway/appliance/bundle/keys.js';
 import { hostTarget } from '#gateway/appliance/bundle/target.js';
 import { packSystem } from '#gateway/appliance/release/system.js';
+import { createUpdateService } from '#gateway/appliance/updater/service.js';
 import { judgeSystem } from '#gateway/appliance/updater/system/judge.js';
 import { cancel, install, rollback } from '#gateway/appliance/updater/updater.js';
 import { encode } from '#gateway/platform/storage/format.js';
@@ -114,16 +117,57 @@ t.test('a machine without the image refuses a system by name', async (t) => {
   t.equal((await board.status()).system, undefined);
 });
 
-t.test('it tells its progress, waits for the ride to end, and can be cancelled', async (t) => {
+t.test('nothing is written during a ride, and the feed fetches the system again after it', async (t) => {
+  const board = await booted(t);
+  const system = systemOf('2.0.0');
+  board.write('riding');
+  await t.rejects(board.install(system), { code: 'conflict', message: /someone is riding/ });
+
+  let fetches = 0;
+  const feed = createServer((_, response) => (fetches++, response.end(system))).listen(0, '127.0.0.1');
+  t.teardown(() => feed.close());
+  await once(feed, 'listening');
+  board.set({ feed: `http://127.0.0.1:${feed.address().port}/` });
+  const restarted = board.untilReboot(['check']);
+  await until(() => board.read('asked').length > 5, 'several looks at the ride');
+  t.strictSame([board.read('dev/ubi0_1'), (await board.status()).phase, fetches], [undefined, 'idle', 1]);
+  board.remove('riding');
+  await restarted;
+  t.strictSame([board.read('dev/ubi0_1'), fetches], ['kernel of 2.0.0', 2]);
+});
+
+t.test('push sends a system again once the ride is over', async (t) => {
+  const board = await booted(t);
+  const service = createUpdateService(board.layout, 60_000, () => {});
+  let uploads = 0;
+  const unit = createServer((request, response) => {
+    if (request.url === '/api/ride') return response.end(JSON.stringify({ riding: board.read('riding') === '' }));
+    if (request.method === 'POST') uploads++;
+    service.emit('request', request, response);
+  }).listen(0, '127.0.0.1');
+  t.teardown(() => unit.close().closeAllConnections());
+  await once(unit, 'listening');
+
+  board.write('riding');
+  const bundle = board.write('a.bundle', flipped(systemOf('2.0.0'), -1));
+  const push = board.update(['push', `127.0.0.1:${unit.address().port}`, bundle]);
+  await until(() => push.output.stdout.includes('waiting until nobody is riding'), 'word of the wait');
+  t.strictSame([board.read('dev/ubi0_1'), uploads], [undefined, 1]);
+  board.remove('riding');
+  t.fits(await push.done, { status: 1, stderr: /root volume does not match/ }, 'it is read to its end');
+  t.equal(uploads, 2);
+});
+
+t.test('it tells its progress, waits for a ride that began meanwhile, and can be cancelled', async (t) => {
   const board = await booted(t);
   await board.install(bundleOf('2.0.0'));
   const { starts } = board;
-  board.write('riding');
   const [system, line] = [systemOf('2.0.0'), new PassThrough()];
   const job = install(board.layout, line, FEED, () => {});
   line.write(system.subarray(0, 50_000));
   const { progress } = await until(async () => ((await board.status()).progress ? board.status() : undefined));
   t.ok(progress.step === 'writing' && progress.bytes > 0 && progress.bytes < progress.totalBytes);
+  board.write('riding');
   line.end(system.subarray(50_000));
   await until(() => board.read('asked')?.length > 2, 'a look at the ride');
   t.fits(await board.status(), { phase: 'waiting' });

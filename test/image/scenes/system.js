@@ -76,8 +76,16 @@ async function goodUpdate(t, machine, cuts) {
   const bundle = wholeSystem(NEW.system);
   t.comment(`the bundle: ${mib(statSync(bundle).size)}`);
   machine.restartsItself = 'off';
-  const sending = push(machine, bundle);
+  let sending;
   const reach = (wanted) => whilePushing(sending, statusOf(machine, wanted));
+  await machine.pins.whilePedalling(20, async () => {
+    await eventually('a ride', async () => (await machine.api('GET /api/ride')).body.riding);
+    const spareBytes = () => machine.run('cat /sys/class/ubi/ubi0_1/data_bytes');
+    const before = await spareBytes();
+    sending = push(machine, bundle);
+    await whilePushing(sending, sending.said('waiting until nobody is riding'));
+    t.equal(await spareBytes(), before, 'it does not start during a ride');
+  });
   await reach(({ progress }) => progress?.step === 'writing' && progress.bytes > progress.totalBytes / 4);
   cuts.take('writing');
   await reach(({ progress }) => progress?.step === 'verifying');
@@ -85,7 +93,7 @@ async function goodUpdate(t, machine, cuts) {
   await machine.pins.whilePedalling(20, async () => {
     await reach(({ phase }) => phase !== 'receiving');
     await sleep(5000);
-    t.fits(await reach(() => true), { phase: 'waiting' }, 'it waits while someone rides');
+    t.fits(await reach(() => true), { phase: 'waiting' }, 'its trial waits for a ride that began meanwhile');
     cuts.take('waiting');
   });
   await cuts.amidRenaming('arming', () => whilePushing(sending, once(machine, 'reset')));
@@ -205,6 +213,9 @@ export async function badSystems(t) {
   t.match(await machine.run('cat /sys/class/ubi/ubi0_[13]/upd_marker'), /1/, 'and a spare half written');
 
   await failedTrial(t, machine, broken, /rolled back to the system .*: it crashed;/);
+  const unjudged = wholeSystem('900.0.6', { 'dist/bin/update.js': 'process.exit(1);' });
+  const shutDown = await failedTrial(t, machine, unjudged, /crashed, hung/);
+  t.notMatch(shutDown, /sysrq|panic/, "that one's updater failed, and systemd restarted the board");
   await t.resolves(pedalTo(machine, 40, KEY.d), 'and it pedals');
   await noFailedUnit(t, machine);
   await machine.stop();

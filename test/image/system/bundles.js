@@ -63,5 +63,6 @@ export function push(machine, bundle) {
   });
   const stop = () => child.kill();
   process.on('exit', stop);
-  return { done, stop };
+  const said = (text) => new Promise((resolve) => child.stdout.on('data', (line) => line.includes(text) && resolve()));
+  return { done, stop, said };
 }

@@ -2,15 +2,15 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Board } from '../../appliance/update/support/board.js';
-import { bundleOf, foreignKeys } from '../../appliance/update/support/bundles.js';
+import { bundleOf, flipped, foreignKeys } from '../../appliance/update/support/bundles.js';
+import { ImageBoard, systemOf } from '../../appliance/update/support/image-board.js';
 import { tempFolder } from '../../support/folder.js';
 import { startGateway } from '../../support/gateway.js';
 import { until } from '../../support/until.js';
 import { becomes, button, card, chooseFile, fact, goTo, openPage, sees } from '../browser.js';
 
 export async function realUnit(t, browser) {
-  const board = Board.make(t);
+  const board = ImageBoard.make(t);
   const dataDir = tempFolder();
   writeFileSync(join(dataDir, 'profiles.json'), Buffer.alloc(64));
   const [gateway] = await Promise.all([
@@ -96,6 +96,15 @@ export async function realUnit(t, browser) {
     await button(updates, 'Really go back?').click();
     await becomes(t, () => fact(updates, 'Running'), '1.1.0');
     t.equal(await until(() => board.version()), '1.1.0');
+  });
+
+  t.test('a whole system is not taken during a ride, and can be sent again after it', async (t) => {
+    board.write('riding');
+    await install(flipped(systemOf('2.0.0'), -1));
+    await sees(t, updates, 'Someone is riding');
+    board.remove('riding');
+    await button(updates, 'Send it again').click();
+    await sees(t, updates, 'root volume does not match');
   });
 
   t.test('a whole system shows how far it has come', async (t) => {
