@@ -20,6 +20,8 @@ export interface Layout {
   /** The owner's choices for this unit, and where they are kept once the root is no longer the flashed one. */
   options: string;
   keptOptions: string;
+  /** The kernel's name for this boot. */
+  bootId: string;
   sys: string;
   dev: string;
   /** The gateway's settings. */
@@ -45,6 +47,7 @@ export function layoutOf(root = process.env.HOLOSEAT_ROOT || '/'): Layout {
     moreTime: join(root, 'dev/holoseat-trial'),
     options: join(root, 'etc/holoseat'),
     keptOptions: join(root, 'var/lib/holoseat-releases/etc'),
+    bootId: join(root, 'proc/sys/kernel/random/boot_id'),
     sys: join(root, 'sys'),
     dev: join(root, 'dev'),
     data: join(root, 'var/lib/holoseat'),

@@ -14,6 +14,8 @@ const UpdateFile = z.strictObject({
   stallS: z._default(z.number().check(z.positive(), z.maximum(86_400)), STALL_S),
   /** How long no ride must be under way before a switch. */
   restS: seconds(10),
+  /** The same for a system from the feed. It gets one trial, and riders switch things off soon after a ride. */
+  feedRestS: seconds(300),
   /** How long a gateway must fail to answer before it is taken to have no rider. */
   silentS: seconds(60),
   /** How long a new release must stay healthy. */

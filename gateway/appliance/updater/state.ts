@@ -4,7 +4,7 @@ import { UpdateOutcome } from '../../protocol/commands/update.js';
 import { compareVersions } from '../bundle/version.js';
 import { readTextIfAny } from './files.js';
 import type { Layout } from './layout.js';
-import { keptSlot } from './system/volumes.js';
+import { isArmed, keptSlot } from './system/volumes.js';
 
 export const FACTORY = 'factory';
 
@@ -42,6 +42,8 @@ export interface State {
   spare?: Spare;
   /** `trial` and `phase` count only while their updater lives and holds the lock, or the spare system is on trial. */
   trial?: string;
+  /** The boot in which a system's trial was asked for. */
+  boot?: string;
   phase?: (typeof PHASES)[number];
   /** The newest version that a person went back from. The feed brings only what is newer still. */
   left?: string;
@@ -58,12 +60,15 @@ function spareFrom(id: string, [slot = '', release = '', word]: string[]): Spare
   return role && /^\d+$/.test(slot) && isReleaseId(release) ? { id, slot: Number(slot), release, role } : undefined;
 }
 
+export const bootIdOf = ({ bootId }: Layout): string | undefined => readTextIfAny(bootId)?.trim();
+
 /** Lines that make no sense are passed over, so the worst that damage can do is choose the factory copy. */
 export function readState(layout: Layout): State {
   const state: State = { current: FACTORY, rejected: [] };
   for (const line of (readTextIfAny(layout.state) ?? '').split('\n')) {
     const [key, id = '', ...words] = line.split(' ');
     if (key === 'phase') state.phase = PHASES.find((phase) => phase === id);
+    if (key === 'boot') state.boot = id;
     if (!isReleaseId(id)) continue;
     if (key === 'current' || key === 'previous' || key === 'trial' || key === 'left' || key === 'system')
       state[key] = id;
@@ -75,14 +80,16 @@ export function readState(layout: Layout): State {
     const verdict = VERDICTS.find((known) => known === key);
     if (verdict) state.rejected.push({ verdict, id, reason: words.join(' ') });
   }
+  if (state.trial && state.boot !== bootIdOf(layout) && isArmed(layout))
+    return afterFailure(state, { verdict: 'interrupted', id: state.trial, reason: 'the boot loader did not start it' });
   // Swapping the volumes is the one step that keeps a system. This file follows at the next write.
   return state.spare && state.spare.slot === keptSlot(layout) ? afterSwap(state, state.spare) : state;
 }
 
 export function writeState(layout: Layout, state: State): Promise<void> {
-  const { current, previous, system, spare, trial, phase, left, rejected, last } = state;
+  const { current, previous, system, spare, trial, boot, phase, left, rejected, last } = state;
   const lines = [
-    ...Object.entries({ current, previous, system, trial, phase, left }).filter(([, value]) => value),
+    ...Object.entries({ current, previous, system, trial, boot: trial && boot, phase, left }).filter(([, value]) => value),
     ...(spare ? [['spare', spare.id, spare.slot, spare.release, spare.role]] : []),
     ...rejected.slice(-MAX_REJECTED).map(({ verdict, id, reason }) => [verdict, id, reason]),
     ...(last ? [['last', last.release, last.cancelled ? 'cancelled' : last.outcome, last.message]] : []),

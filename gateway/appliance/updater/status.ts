@@ -53,8 +53,9 @@ function previousOf({ current, previous, spare }: State): string | undefined {
 export function readStatus(layout: Layout): Promise<UpdateStatus> {
   return whileWatching(layout.store, (locked) => {
     // No lock lasts through the restart of a system's trial.
-    const busy = locked || isArmed(layout) || isOnTrial(layout);
-    const state = busy ? readState(layout) : settled(readState(layout));
+    const stored = readState(layout);
+    const busy = locked || (stored.trial !== undefined && isArmed(layout)) || isOnTrial(layout);
+    const state = busy ? stored : settled(stored);
     const running = readRunning(layout);
     const previous = previousOf(state);
     const phase = state.trial ? 'trial' : (state.phase ?? (busy ? 'receiving' : 'idle'));

@@ -32,11 +32,11 @@ export const folderOf = (layout: Layout, id: string): string =>
 const abiIn = (folder: string): string | undefined =>
   /"abi":\s*(\d+)/.exec(readTextIfAny(join(folder, 'release.json')) ?? '')?.[1];
 
-/** Whether the launcher would start it: it is there, and was built for the same Node as the factory copy. */
+/** Whether the launcher would start it: it is there, and was built for this Node, unless it is the last resort. */
 export function isPresent(layout: Layout, id: string): boolean {
   const folder = folderOf(layout, id);
-  const [abi, wanted] = [abiIn(folder), abiIn(layout.factory)];
-  return existsSync(join(folder, ENTRY)) && (!abi || !wanted || abi === wanted);
+  const abi = id === FACTORY ? undefined : abiIn(folder);
+  return existsSync(join(folder, ENTRY)) && (!abi || abi === process.versions.modules);
 }
 
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true });

@@ -17,7 +17,7 @@ import { addRelease, isPresent, nameFullDisk, prune } from './store.js';
 import { switchBack, switchOnTrial, switchToRepaired } from './switch.js';
 import { bootOnTrial } from './system/boot.js';
 import { addSystem, checkFit } from './system/receive.js';
-import { disarm, isOnTrial } from './system/volumes.js';
+import { disarm, isArmed, isOnTrial } from './system/volumes.js';
 import { GatewayWatch } from './watch.js';
 
 /** Told once nothing more can be refused. What follows may take as long as a ride. */
@@ -47,10 +47,10 @@ async function exclusively<T>(layout: Layout, job: (state: State, watch: Gateway
   const watch = new GatewayWatch(layout, readSettings(layout));
   const unlock = await lock(layout.store);
   const tidy = async (): Promise<void> => {
+    const [state, wasArmed] = [readState(layout), isArmed(layout)];
     await disarm(layout);
     prune(layout);
-    const state = readState(layout);
-    if (state.trial || state.phase) await writeState(layout, settled(state));
+    if (state.trial || state.phase || wasArmed) await writeState(layout, settled(state));
   };
   try {
     await tidy();
@@ -105,7 +105,8 @@ export function install(
         throw new HoloseatError('conflict', 'someone is riding; send the system again half a minute after the ride', {
           field: 'riding',
         });
-      return trySystem(layout, watch, { ...state, current }, await addSystem(layout, state, bundle), accepted);
+      const spare = await addSystem(layout, state, bundle);
+      return trySystem(layout, may.unattended ? watch.forFeedSystem() : watch, { ...state, current }, spare, accepted);
     }
     checkTarget(bundle.manifest, hostTarget());
     const { id } = bundle.release;

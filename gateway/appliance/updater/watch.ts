@@ -47,6 +47,10 @@ export class GatewayWatch {
     readonly settings: Settings,
   ) {}
 
+  forFeedSystem(): GatewayWatch {
+    return new GatewayWatch(this.layout, { ...this.settings, restS: this.settings.feedRestS });
+  }
+
   health(): Promise<Health | undefined> {
     return this.ask('/api/health', Health);
   }

@@ -4,7 +4,9 @@ import { Store, type StoreKind } from './store.js';
 
 /** The image's initramfs leaves this beside the data folder when it has put memory in the volume's place. */
 const DAMAGE_MARK = 'data-volume-damaged';
-const DAMAGE = 'the data volume is damaged, so nothing is stored; flash the image again';
+export const DAMAGE = 'the data volume is damaged, so nothing is stored; flash the image again';
+
+export const isOnDamagedVolume = (dataFolder: string): boolean => existsSync(join(dataFolder, '..', DAMAGE_MARK));
 
 /** The data folder. It is made on the first save. */
 export class Storage {
@@ -16,7 +18,7 @@ export class Storage {
     private readonly folder: string,
     private readonly onSave: () => void = () => {},
   ) {
-    this.volumeProblems = existsSync(join(folder, '..', DAMAGE_MARK)) ? [DAMAGE] : [];
+    this.volumeProblems = isOnDamagedVolume(folder) ? [DAMAGE] : [];
   }
 
   get problems(): string[] {

@@ -2,6 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, constants, cpSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { syncBuiltinESMExports } from 'node:module';
+import os from 'node:os';
 import { PassThrough } from 'node:stream';
 import { readSigningKey } from '#gateway/appliance/bundle/keys.js';
 import { hostTarget } from '#gateway/appliance/bundle/target.js';
@@ -21,12 +23,23 @@ const AS_LEFT = 'as the rider left them';
 const FLASHED = ['boot', 'boot_spare', 'root', 'root_spare', 'data', 'no_trial'];
 const SWAPPED = ['boot_spare', 'boot', 'root_spare', 'root', 'data', 'no_trial'];
 const OTHER_ABI = hostTarget().abi + 1;
+const BASELINE = 'var/lib/holoseat-releases/.trial-baseline';
+const USB_FLAGS = 'sys/class/net/usb0/flags';
 const FEED = { unattended: true };
 
 async function booted(t, settings) {
   const board = ImageBoard.make(t, settings);
   await board.boot();
   return board;
+}
+
+/** Gives this process a wlan0 in place of the machine's interfaces, and the list of its addresses. */
+function fakeWifi(t) {
+  const [real, wlan0] = [os.networkInterfaces, []];
+  const use = (networkInterfaces) => syncBuiltinESMExports(Object.assign(os, { networkInterfaces }));
+  use(() => ({ wlan0 }));
+  t.teardown(() => use(real));
+  return wlan0;
 }
 
 async function bootOnTrial(board, bundle) {
@@ -104,6 +117,10 @@ t.test('a bad bundle or bad flash is refused by name, with nothing changed', asy
   ])
     await t.rejects(board.install(bundle), refusal);
   await t.rejects(board.install(systemOf('1.0.0'), FEED), /not newer/);
+  // Its trial could leave no mark, so the feed would restart the board again and again.
+  board.write('var/lib/data-volume-damaged');
+  await t.rejects(board.install(good, FEED), /data volume is damaged/);
+  board.remove('var/lib/data-volume-damaged');
   board.write('worn-flash');
   await t.rejects(board.install(good), /boot_spare does not read back/);
   board.write('read-only-flash');
@@ -189,6 +206,28 @@ t.test('a trial that cannot begin leaves the old system running', async (t) => {
   );
 });
 
+t.test('a trial that the boot loader does not start ends, with that as its cause', async (t) => {
+  const board = await booted(t);
+  await board.untilReboot(['install', board.write('a.bundle', systemOf('2.0.0'))]);
+  t.fits(await board.status(), { phase: 'trial' }, 'while the board shuts down');
+  board.write('read-only-flash');
+  t.equal(await board.boot(), '1.0.0');
+  const ended = { phase: 'idle', last: { outcome: 'failed', message: /the boot loader did not start it/ } };
+  t.fits(await board.status(), ended);
+  board.remove('read-only-flash');
+  await t.rejects(board.install(systemOf('2.0.0'), FEED), /the boot loader did not start it/);
+  t.strictSame(board.names(), FLASHED);
+});
+
+t.test('a system from the feed waits for a longer rest, since riders switch off soon after a ride', async (t) => {
+  const board = await booted(t, { feedRestS: 600 });
+  const job = board.install(systemOf('2.0.0'), FEED);
+  await until(() => board.read('asked-at-rest')?.length > 10, 'many looks at the resting pedals');
+  t.fits(await cancel(board.layout), { cancelled: true });
+  await job;
+  await t.resolves(board.untilReboot(['install', board.write('a.bundle', systemOf('2.0.0'))]), "a person's does not");
+});
+
 t.test('a system that fails ends on the old one, with its settings and nobody let back in', async (t) => {
   const board = await booted(t);
   const pair = (...ids) => encode(ids.map((id) => ({ id, name: id, tokenSha256: id })));
@@ -209,6 +248,7 @@ t.test('a system that fails ends on the old one, with its settings and nobody le
 
 t.test('a system that would lock its owner out is not kept', async (t) => {
   const board = await booted(t);
+  board.write(USB_FLAGS, '0x1003\n');
   await board.untilReboot(['install', board.write('a.bundle', systemOf('2.0.0'))]);
   const state = board.read('var/lib/holoseat-releases/state');
   const baseline = readFileSync(board.layout.baseline, 'utf8');
@@ -224,9 +264,11 @@ t.test('a system that would lock its owner out is not kept', async (t) => {
     return message;
   }
   t.match(await verdictWith('etc/holoseat/release.pub', "the builder's key"), /this unit's keys and options/);
-  const onWifi = JSON.stringify({ ...JSON.parse(baseline), onWifi: true });
-  if (!JSON.parse(baseline).onWifi)
-    t.match(await verdictWith('var/lib/holoseat-releases/.trial-baseline', onWifi), /Wi-Fi/);
+  t.match(await verdictWith(USB_FLAGS, '0x1002\n'), /its USB network did not come up/);
+  const wifi = fakeWifi(t);
+  board.write(BASELINE, JSON.stringify({ ...JSON.parse(baseline), onWifi: true }));
+  t.match(await verdictWith('nothing-else'), /did not join the Wi-Fi network/);
+  wifi.push({ family: 'IPv4' });
 
   // It goes back only after the ride, and the initramfs must not cut that short.
   execFileSync('mkfifo', [board.layout.moreTime]);
@@ -295,16 +337,26 @@ t.test('a power cut at any step leaves the old system with its settings, or the 
   ]);
 });
 
-t.test('a release built for another Node is never started, nor gone back to', async (t) => {
-  const board = Board.make(t);
+const builtFor = (abi) => ({ files: { 'release.json': `${JSON.stringify({ arch: 'armhf', abi })}\n` } });
+
+for (const [machine, Kind] of Object.entries({ 'the image': ImageBoard, 'another machine': Board }))
+  t.test(`on ${machine}, a release built for another Node is never started, nor gone back to`, async (t) => {
+    const board = Kind.make(t);
+    await board.boot();
+    for (const version of ['1.1.0', '1.2.0']) await board.install(bundleOf(version, builtFor(hostTarget().abi)));
+    await board.cutPower();
+    for (const id of board.releases())
+      board.write(`var/lib/holoseat-releases/${id}/release.json`, builtFor(OTHER_ABI).files['release.json']);
+    t.equal(await board.boot(), '1.0.0');
+    t.fits(await rollback(board.layout, {}, () => {}), { release: 'factory' });
+  });
+
+t.test('a machine whose Node was upgraded takes a release for the new one', async (t) => {
+  const board = Board.make(t, { trialS: 5 });
+  board.write('usr/lib/holoseat/release.json', builtFor(OTHER_ABI).files['release.json']);
   await board.boot();
-  const builtFor = (abi) => ({ files: { 'release.json': `${JSON.stringify({ arch: 'armhf', abi })}\n` } });
-  await board.install(bundleOf('1.1.0', builtFor(115)));
-  await board.install(bundleOf('1.2.0', builtFor(115)));
-  await board.cutPower();
-  board.write('usr/lib/holoseat/release.json', builtFor(127).files['release.json']);
-  t.equal(await board.boot(), '1.0.0');
-  t.fits(await rollback(board.layout, {}, () => {}), { release: 'factory' });
+  t.fits(await board.install(bundleOf('1.1.0', builtFor(hostTarget().abi))), { outcome: 'installed' });
+  t.equal(await board.version(), '1.1.0');
 });
 
 t.test('an image becomes a bundle that verifies', async (t) => {

@@ -236,7 +236,7 @@ export async function systemFeed(t) {
   const reset = once(machine, 'reset', { signal: AbortSignal.timeout(FEED_LIMIT_MS) });
   await machine.run(`
     busybox httpd -p 127.0.0.1:8000 -h /run/feed
-    echo '{ "feed": "http://127.0.0.1:8000/holoseat.bundle", "restS": 1 }' >/run/test-holoseat/update.json`);
+    echo '{ "feed": "http://127.0.0.1:8000/holoseat.bundle", "feedRestS": 1 }' >/run/test-holoseat/update.json`);
   await machine.run('systemctl start --no-block holoseat-update-feed');
   const [cause] = await reset;
   t.equal(cause, 'restart', "the feed's service restarts the board");

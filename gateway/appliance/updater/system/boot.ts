@@ -6,7 +6,7 @@ import { messageOf } from '../../../protocol/errors.js';
 import { endCancelled, isCancelled } from '../cancel.js';
 import { readTextIfAny } from '../files.js';
 import type { Layout } from '../layout.js';
-import { afterFailure, writeState, type Spare, type State } from '../state.js';
+import { afterFailure, bootIdOf, writeState, type Spare, type State } from '../state.js';
 import { restore, withCancelled } from '../switch.js';
 import type { GatewayWatch } from '../watch.js';
 import { writeBaseline } from './baseline.js';
@@ -35,7 +35,7 @@ export async function bootOnTrial(
   if (isCancelled(layout))
     return endCancelled(layout, role === 'former' ? state : { ...state, rejected: withCancelled(state, id) }, id);
   await writeBaseline(layout, watch.settings, health);
-  await writeState(layout, { ...state, trial: id });
+  await writeState(layout, { ...state, trial: id, boot: bootIdOf(layout) });
   let cause = 'the board did not restart';
   try {
     await copySettings(layout, watch, id);

@@ -8,15 +8,16 @@ import { afterFailure, FACTORY, readState, writeState } from '../state.js';
 import { isPresent } from '../store.js';
 import { LONGEST_RIDE_S } from '../switch.js';
 import { GatewayWatch } from '../watch.js';
-import { deadlineS, isOnWifi, readBaseline, type Baseline } from './baseline.js';
+import { deadlineS, hasUsbNetwork, isOnWifi, readBaseline, type Baseline } from './baseline.js';
 import { optionsAreInForce } from './unit-options.js';
 import { isOnTrial, swap } from './volumes.js';
 
 /** A system that pedals well but could never be updated again must not be kept either. */
-function lockOutCheck(watch: GatewayWatch, { onWifi }: Baseline): () => Promise<string | undefined> {
+function lockOutCheck(layout: Layout, watch: GatewayWatch, before: Baseline): () => Promise<string | undefined> {
   let updaterAnswered = false;
   return async () => {
-    if (onWifi && !isOnWifi()) return 'it did not join the Wi-Fi network';
+    if (before.hasUsbNetwork && !hasUsbNetwork(layout)) return 'its USB network did not come up';
+    if (before.onWifi && !isOnWifi()) return 'it did not join the Wi-Fi network';
     updaterAnswered ||= await watch.reachesUpdater();
     return updaterAnswered ? undefined : 'its updater did not answer';
   };
@@ -49,7 +50,7 @@ export async function judgeSystem(layout: Layout): Promise<UpdateOutcome> {
   const release = isPresent(layout, spare.release) ? spare.release : FACTORY;
 
   const reason = optionsAreInForce(layout)
-    ? await watch.judge(release, baseline.health, lockOutCheck(watch, baseline))
+    ? await watch.judge(release, baseline.health, lockOutCheck(layout, watch, baseline))
     : "it did not take this unit's keys and options";
   if (!reason) {
     await swap(layout);

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
+import { DAMAGE, isOnDamagedVolume } from '../../../platform/storage/storage.js';
 import { HoloseatError } from '../../../protocol/errors.js';
 import { readerOf } from '../../bundle/reader.js';
 import { BOARD, systemBytes, VOLUMES, type SystemManifest, type VolumeName } from '../../bundle/system-manifest.js';
@@ -26,6 +27,8 @@ export function checkFit(layout: Layout, manifest: SystemManifest): void {
       'unsupported',
       'this is a whole-system bundle, and this machine does not run the Holoseat image; build one without --system',
     );
+  // A trial would fail and leave no mark, so the feed would begin it again after every restart.
+  if (isOnDamagedVolume(layout.data)) throw new HoloseatError('storage', DAMAGE);
   if (manifest.board !== BOARD)
     throw new HoloseatError('invalid', `wrong board: the system is for ${manifest.board}, not ${BOARD}`);
   checkTarget(manifest, { arch: hostTarget().arch });

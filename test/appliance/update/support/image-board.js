@@ -1,5 +1,5 @@
 // A board that runs the image: its UBI volumes are files, and this plays U-Boot and the initramfs at each boot.
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { hostTarget } from '#gateway/appliance/bundle/target.js';
 import { until } from '../../../support/until.js';
@@ -43,7 +43,8 @@ export class ImageBoard extends Board {
   }
 
   powerOn() {
-    this.onTrial = this.names().includes('trial');
+    this.onTrial = this.names().includes('trial') && this.read('read-only-flash') === undefined;
+    this.write('proc/sys/kernel/random/boot_id', `${randomUUID()}\n`);
     if (this.onTrial) this.write('sys/class/ubi/ubi0_5/name', 'no_trial\n');
     const [boot, root] = ['boot', 'root'].map((name) => this.names().indexOf(this.onTrial ? `${name}_spare` : name));
     this.kernel = this.read(`dev/ubi0_${boot}`);

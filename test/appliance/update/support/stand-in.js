@@ -29,7 +29,7 @@ export function answerFor(service, { version, problems: own = [], crashesAtLook 
     },
     '/api/ride'() {
       const riding = existsSync(path('riding'));
-      if (riding) writeFileSync(path('asked'), '.', { flag: 'a' });
+      writeFileSync(path(riding ? 'asked' : 'asked-at-rest'), '.', { flag: 'a' });
       return { riding };
     },
     '/api/update': () => (existsSync(path('no-updater')) ? {} : { phase: 'idle' }),
