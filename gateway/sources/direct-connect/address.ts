@@ -1,7 +1,7 @@
 // The two forms of a trainer's `device`: `name#serial` for one that is looked up at each attempt, and `host[:port]`.
 import { isIP, isIPv6 } from 'node:net';
 import { DIRECT_CONNECT_PORT } from '../../core/cycling/direct-connect.js';
-import { cleanName } from '../wireless/names.js';
+import { cleanName } from '../../platform/names.js';
 
 export interface Endpoint {
   host: string;

@@ -1,7 +1,7 @@
 import type { WirelessChoice } from '../../protocol/commands/sensor.js';
 import { invalidField } from '../../protocol/validate.js';
 import { advertisedDevice, advertisedName, isAdvertised, typedEndpoint } from '../direct-connect/address.js';
-import { cleanName } from './names.js';
+import { cleanName } from '../../platform/names.js';
 
 const BLUETOOTH_ADDRESS = /^[\da-f]{2}([:-][\da-f]{2}){5}$/i;
 

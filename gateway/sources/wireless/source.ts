@@ -5,7 +5,7 @@ import { Backoff } from '../../platform/backoff.js';
 import type { BikeState } from '../../protocol/commands/bike.js';
 import type { SensorStatus, WirelessChoice } from '../../protocol/commands/sensor.js';
 import { messageOf } from '../../protocol/errors.js';
-import { cleanName } from './names.js';
+import { cleanName } from '../../platform/names.js';
 import type { Resistance } from './resistance.js';
 import { Session } from './session.js';
 

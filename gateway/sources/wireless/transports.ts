@@ -2,7 +2,7 @@ import type { Transport } from '../../core/cycling/transport.js';
 import type { Nearby } from '../../protocol/commands/bike.js';
 import type { WirelessChoice, WirelessKind } from '../../protocol/commands/sensor.js';
 import { messageOf } from '../../protocol/errors.js';
-import { cleanName } from './names.js';
+import { cleanName } from '../../platform/names.js';
 import { WirelessSource } from './source.js';
 
 const SEARCH_MS = 4000;

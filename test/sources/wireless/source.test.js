@@ -1,6 +1,6 @@
 // The wireless source in virtual time, on a transport that each test scripts.
 import { TransportError } from '#gateway/core/cycling/transport.js';
-import { cleanName } from '#gateway/sources/wireless/names.js';
+import { cleanName } from '#gateway/platform/names.js';
 import { WirelessSource } from '#gateway/sources/wireless/source.js';
 import { seeded } from '../../support/random.js';
 import t from '../../support/tap.js';

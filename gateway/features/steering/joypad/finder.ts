@@ -1,3 +1,4 @@
+import { cleanName } from '../../../platform/names.js';
 import { HoloseatError, messageOf } from '../../../protocol/errors.js';
 import { type Driver, KEYBOARD_APPLICATIONS, PAD_APPLICATIONS, PadDecoder } from './decoder.js';
 import type { HidBus, HidEntry } from './hidraw.js';
@@ -11,7 +12,7 @@ const idOf = ({ vendorId, productId }: HidEntry): string =>
   [vendorId, productId].map((id) => id.toString(16).padStart(4, '0')).join(':');
 const isOneOf = (applications: number[], { usagePage = 0, usage = 0 }: HidEntry): boolean =>
   applications.includes(usageOf(usagePage, usage));
-const nameOf = (entry: HidEntry): string => entry.product?.replace(/[\p{Cc}\s]+/gu, ' ').trim() || `pad ${idOf(entry)}`;
+const nameOf = (entry: HidEntry): string => cleanName(entry.product ?? '') || `pad ${idOf(entry)}`;
 
 export interface FoundPad {
   name: string;
