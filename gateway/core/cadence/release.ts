@@ -18,6 +18,8 @@ const SHORTEST_WAIT_MS = 100;
 /** With one or two magnets, waiting for a pulse that may have been skipped would otherwise take many seconds. */
 export const LONGEST_BENEFIT_OF_DOUBT_MS = 2500;
 const MOST_AT_RISK = 5;
+/** The last of those is allowed for only while the wait stays this short, so that a key is not felt to stick. */
+const UNFELT_WAIT_MS = 450;
 
 /** How many edges in a row the sensor can be expected to lose. */
 function edgesAtRisk({ kind, stepsPerPulse }: Geometry, ring: Ring): number {
@@ -38,7 +40,9 @@ export function releaseWaitMs(geometry: Geometry, pace: Pace, ring: Ring, lastMs
     return clamp(slowestMs * Math.sqrt(mayLoseEdges ? steps : 1), LONGEST_BENEFIT_OF_DOUBT_MS);
   }
   // The mean over half a turn lags behind legs that are braking, which is what makes the release prompt.
-  const steadyMs = stepMs * (steps * STEP_MARGIN + LAG_TURNS * geometry.stepsPerTurn) + LATE_READ_MS;
+  const waitMsFor = (count: number): number =>
+    stepMs * (count * STEP_MARGIN + LAG_TURNS * geometry.stepsPerTurn) + LATE_READ_MS;
+  const steadyMs = Math.min(waitMsFor(steps), Math.max(waitMsFor(MOST_AT_RISK), UNFELT_WAIT_MS));
   const skippingMs = geometry.kind === 'reed' ? lastMs * 2 * STEP_MARGIN : 0;
   const doubtMs = Math.min(Math.max(steadyMs, skippingMs), LONGEST_BENEFIT_OF_DOUBT_MS);
   return clamp(Math.max(doubtMs, lastMs * SLOWING), slowestMs * steps * STEP_MARGIN);

@@ -248,6 +248,17 @@ t.test('with a late timer', async (t) => {
     t.equal(engine.counters.missed, 10);
   });
 
+  t.test(
+    'however many edges a stall has cost, a stop from 30 rpm lifts the key well within half a second',
+    async (t) => {
+      for (const lost of [2, 4, 6]) {
+        const stall = (step) => step >= 90 && step < 90 + lost;
+        const ride = new Timeline().pedal(130, 3, { lose: stall }).wait(2000).pedal(30, 0.5);
+        within(t, ride.play().keysMs.at(-1) - ride.ms, 0, 460, `after ${lost} lost edges`);
+      }
+    },
+  );
+
   t.test('one call brings everything to rest', async (t) => {
     const { ride, engine } = riding();
     engine.advance(ride.ms + 60_000);
