@@ -12,8 +12,8 @@ export type Reading<T> =
   | { state: 'good'; value: T }
   | { state: 'missing' }
   | { state: 'damaged'; cause: string; bytes: Uint8Array }
-  /** It may be perfectly good, so it must not be replaced. */
-  | { state: 'foreign'; cause: string };
+  /** It may be perfectly good, so it must not be replaced. `isBadBlock` says that the disk has failed to give it. */
+  | { state: 'foreign'; cause: string; isBadBlock?: boolean };
 
 const READ_FIXES: Readonly<Record<string, string>> = {
   EACCES: 'fix its permissions',
@@ -34,6 +34,7 @@ export function readStored<T>(path: string, schema: z.ZodMiniType<T>, newest = F
     return {
       state: 'foreign',
       cause: `cannot be read (${errno}); ${READ_FIXES[errno] ?? 'check the disk'} and restart`,
+      isBadBlock: errno === 'EIO',
     };
   }
   try {

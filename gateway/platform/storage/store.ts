@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type * as z from 'zod/mini';
 import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
 import { Queue } from '../queue.js';
-import { writeDurably } from './durable.js';
+import { renameDurably, writeDurably } from './durable.js';
 import { encode, readStored, type Reading } from './format.js';
 import { tightenTrialCopy, type Tighten } from './trial-copy.js';
 
@@ -29,6 +29,12 @@ const WRITE_CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'permission is denied; give the gateway a --data-dir it may write',
 };
 
+function unusedName(path: string): string {
+  let number = 1;
+  while (existsSync(`${path}.damaged-${number}`)) number++;
+  return `${path}.damaged-${number}`;
+}
+
 /** One stored JSON file, with a second copy to fall back on. */
 export class Store<T> {
   value: T;
@@ -37,8 +43,8 @@ export class Store<T> {
   private loadProblem: string | undefined;
   private saveProblem: string | undefined;
   private locked = false;
-  /** Damaged contents that must be on the disk under another name before the file is replaced. */
-  private damaged: { path: string; bytes: Uint8Array }[] = [];
+  /** Each puts a damaged file on the disk under another name, which must be done before it is replaced. */
+  private rescues: (() => Promise<void>)[] = [];
   private readonly queue = new Queue();
 
   constructor(
@@ -69,7 +75,9 @@ export class Store<T> {
     if (copy.state === 'good') this.value = copy.value;
     const inUse = copy.state === 'good' ? 'the last good copy is in use' : 'factory settings are in use';
 
-    if (file.state === 'foreign' || copy.state === 'foreign') {
+    // Flash that has lost bits gives an error, not wrong bytes. A good copy shows that it is not the whole disk.
+    const isMendable = file.state === 'foreign' && file.isBadBlock && copy.state === 'good';
+    if (!isMendable && (file.state === 'foreign' || copy.state === 'foreign')) {
       this.locked = true;
       if (file.state === 'foreign') this.loadProblem = `${name} ${file.cause}`;
       else if (copy.state === 'foreign') this.loadProblem = `${name}.bak ${copy.cause}`;
@@ -108,8 +116,7 @@ export class Store<T> {
     if (this.locked) throw new HoloseatError('conflict', `nothing was saved: ${this.loadProblem}`);
     const text = this.textOf(value);
     try {
-      for (const { path, bytes } of this.damaged) await writeDurably(path, bytes);
-      this.damaged = [];
+      for (; this.rescues[0]; this.rescues.shift()) await this.rescues[0]();
       await tightenTrialCopy(this.path, value, this.kind.tighten);
       await writeDurably(this.path, text);
       this.value = value;
@@ -131,7 +138,9 @@ export class Store<T> {
   private async renewCopy(): Promise<void> {
     const found = await readFile(this.copyPath, 'utf8').catch(() => undefined);
     const text = this.textOf(this.value);
-    if (found !== text && this.read(this.copyPath).state !== 'foreign') await this.writeCopy(text);
+    if (found === text) return;
+    const copy = this.read(this.copyPath);
+    if (copy.state !== 'foreign' || copy.isBadBlock) await this.writeCopy(text);
   }
 
   private noteFailure(suffix: string, error: unknown): string {
@@ -141,11 +150,16 @@ export class Store<T> {
 
   /** Says what is wrong with a file that is about to be replaced, and keeps it if it is damaged. */
   private faultOf(path: string, reading: Reading<T>): string {
-    if (reading.state !== 'damaged') return `${basename(path)} was missing`;
-    let number = 1;
-    while (existsSync(`${path}.damaged-${number}`)) number++;
-    const aside = `${path}.damaged-${number}`;
-    this.damaged.push({ path: aside, bytes: reading.bytes });
-    return `${basename(path)} was damaged (${reading.cause}); it is kept as ${basename(aside)}`;
+    const name = basename(path);
+    if (reading.state === 'foreign') {
+      // Hidden, because the launcher copies every other file before an update, and must be able to read them.
+      const aside = unusedName(join(dirname(path), `.${name}`));
+      this.rescues.push(() => renameDurably(path, aside));
+      return `${name} could not be read (EIO); it is kept as ${basename(aside)}`;
+    }
+    if (reading.state !== 'damaged') return `${name} was missing`;
+    const aside = unusedName(path);
+    this.rescues.push(() => writeDurably(aside, reading.bytes));
+    return `${name} was damaged (${reading.cause}); it is kept as ${basename(aside)}`;
   }
 }

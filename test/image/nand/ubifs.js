@@ -5,7 +5,7 @@ import { BLOCK_BYTES, NAND_BYTES, PAGE_BYTES, UBI_OFFSET } from './chip.js';
 const DATA_VOLUME_ID = 4;
 const VOLUME_HEADER = { magic: 'UBI!', idAt: 8, bytes: 12 };
 const NODE = { magic: Buffer.from('31181006', 'hex'), typeAt: 20, keyAt: 24, fieldsAt: 48 };
-const TYPE = { inode: 0, master: 7 };
+const TYPE = { inode: 0, data: 1, master: 7 };
 
 /** `{ offset, bytes }` for each block that belongs to the data volume. */
 export function dataBlocks(nand) {
@@ -21,8 +21,9 @@ export function dataBlocks(nand) {
 
 /** UBIFS keeps two of these, which say where all else is. */
 export const masterNodes = (node) => node[NODE.typeAt] === TYPE.master;
-export const inodeNodes = (number) => (node) =>
-  node[NODE.typeAt] === TYPE.inode && node.readUInt32LE(NODE.keyAt) === number;
+const nodesOf = (type) => (inode) => (node) => node[NODE.typeAt] === type && node.readUInt32LE(NODE.keyAt) === inode;
+export const inodeNodes = nodesOf(TYPE.inode);
+export const dataNodes = nodesOf(TYPE.data);
 
 /** Flips a bit in each node that `isChosen`, as wear beyond the ECC's reach does. */
 export function damageNodes(nand, isChosen) {

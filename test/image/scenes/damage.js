@@ -2,10 +2,11 @@
 import { once } from 'node:events';
 import { KEY } from '../../rig/pc.js';
 import { eventually } from '../machine.js';
-import { damageNodes, dataBlocks, inodeNodes, masterNodes } from '../nand/ubifs.js';
+import { damageNodes, dataBlocks, dataNodes, inodeNodes, masterNodes } from '../nand/ubifs.js';
 import { noFailedUnit } from './boot.js';
 import { pedalTo } from './ride.js';
 
+const DEFAULTS = { enabled: true, stepsize: 3, forward: 'd', reverse: 'a' };
 const COMPLAINT = /the data volume is damaged, so nothing is stored/;
 const END_OF_INITRAMFS = /watchdog did not stop!|Kernel panic/;
 
@@ -19,16 +20,28 @@ async function shutDown(t, machine) {
   machine.restartsItself = false;
 }
 
+async function damagedFile(t, machine, nodes) {
+  damageNodes(machine.nand, nodes);
+  await machine.powerOn();
+  await machine.up();
+  const { storage } = await machine.healthy();
+  t.fits(storage.problems, [/defaults.json could not be read.*good copy/], 'damage to one file is told');
+  t.fits((await machine.api('GET /api/defaults')).body, DEFAULTS, 'and costs no setting');
+  t.equal((await machine.api('POST /api/defaults', DEFAULTS)).status, 200, 'nor any later save');
+}
+
 export async function damage(t, machine) {
-  await machine.api('POST /api/defaults', { enabled: true, stepsize: 3, forward: 'd', reverse: 'a' });
-  const inodeOf = async (name) => inodeNodes(Number(await machine.run(`stat -c %i /var/lib/${name}`)));
+  await machine.api('POST /api/defaults', DEFAULTS);
+  const inodeOf = async (name) => Number(await machine.run(`stat -c %i /var/lib/${name}`));
+  const file = dataNodes(await inodeOf('holoseat/defaults.json'));
   const places = {
     'both master nodes': masterNodes,
-    "the unit's id": await inodeOf('machine-id'),
-    'the folder of the settings': await inodeOf('holoseat'),
+    "the unit's id": inodeNodes(await inodeOf('machine-id')),
+    'the folder of the settings': inodeNodes(await inodeOf('holoseat')),
   };
   await shutDown(t, machine);
   const whole = machine.nand.save();
+  await damagedFile(t, machine, file);
 
   // All three lead to the same state, so only the last boot goes on beyond the initramfs.
   for (const [place, nodes] of Object.entries(places)) {

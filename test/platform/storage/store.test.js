@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import * as z from 'zod/mini';
 import { CALIBRATION } from '#gateway/features/calibration/choice.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
@@ -16,6 +16,23 @@ async function reopened(spoil) {
   await storage.idle();
   return { folder, file, storage, store };
 }
+
+t.test('a file that the flash cannot read is moved aside, and the copy takes its place', async (t) => {
+  // Reading it gives EIO, as a node of UBIFS with a wrong checksum does.
+  const spoil = (file) => (rmSync(file), symlinkSync('/proc/self/mem', file));
+  const { folder, storage, store } = await reopened(spoil);
+  t.fits([store.value, storage.problems], [{ pulsesPerTurn: 12 }, [/EIO.*kept as \.sensor.json.damaged-1.*good copy/]]);
+  await store.update(() => ({ pulsesPerTurn: 6 }));
+  t.equal(readlinkSync(`${folder}/.sensor.json.damaged-1`), '/proc/self/mem');
+  t.fits(new Storage(folder).open(CALIBRATION).value, { pulsesPerTurn: 6 });
+
+  const copy = await reopened((file) => spoil(`${file}.bak`));
+  t.equal(readFileSync(`${copy.file}.bak`, 'utf8'), readFileSync(copy.file, 'utf8'), 'such a copy is made anew');
+
+  const both = await reopened((file) => [file, `${file}.bak`].forEach(spoil));
+  const saving = both.store.update((value) => value);
+  await t.rejects(saving, /nothing was saved/, 'with no good copy, it may be the whole disk, so nothing is touched');
+});
 
 const DAMAGE = {
   empty: () => '',
