@@ -1,4 +1,5 @@
 import { startGateway } from '../app/gateway.js';
+import { lowerHelpers } from '../platform/priority.js';
 import { printLine, showLive } from './print.js';
 import { readOptions } from './serve-options.js';
 
@@ -8,6 +9,7 @@ Runs the gateway.`;
 
 export async function run(args: string[]): Promise<void> {
   const options = readOptions(args, USAGE);
+  lowerHelpers();
   // A closed terminal or log reader must not end the ride.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 

@@ -1,9 +1,20 @@
-import { readlinkSync } from 'node:fs';
+import { readdirSync, readlinkSync } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 import { basename } from 'node:path';
 
 const NICER_BY = 10;
 const NICEST = 19;
+
+const nicer = (): number => Math.min(getPriority() + NICER_BY, NICEST);
+
+/**
+ * V8's helper thread compiles for the network thread too, for milliseconds at a time, and starts with the pedal thread's
+ * priority. Call this first of all, while Node's helpers are the only other threads.
+ */
+export function lowerHelpers(): void {
+  if (process.platform !== 'linux' || !process.env.HOLOSEAT_IDLE_NETWORK) return;
+  for (const id of readdirSync('/proc/self/task').map(Number)) if (id !== process.pid) setPriority(id, nicer());
+}
 
 /**
  * Makes the calling thread give way to the pedal thread. Only Linux gives each thread its own priority.
@@ -13,7 +24,7 @@ const NICEST = 19;
  */
 export async function giveWay(): Promise<void> {
   if (process.platform !== 'linux') return;
-  setPriority(Math.min(getPriority() + NICER_BY, NICEST));
+  setPriority(nicer());
   if (!process.env.HOLOSEAT_IDLE_NETWORK) return;
   const { spawnSync } = await import('node:child_process');
   // Node has no call for it. Without chrt, the nice value has to do.

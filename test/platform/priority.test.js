@@ -20,4 +20,8 @@ t.test("with the service's setting, the network thread is in the idle class and 
     { isMain: true, nice: getPriority(), policy: NORMAL },
   );
   t.ok(threads.some(({ nice, policy }) => nice > getPriority() && policy === IDLE));
+  t.ok(
+    threads.some(({ nice, policy }) => nice > getPriority() && policy === NORMAL),
+    "V8's helpers give way too",
+  );
 });
