@@ -54,6 +54,9 @@ const forPrograms = {
   ...forNode,
   bundle: true,
   format: 'cjs',
+  // V8 keeps the source in memory, at twice the size if one comment is not ASCII. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 160,
   supported: { 'dynamic-import': false },
   define: { ...forNode.define, 'import.meta.url': 'programUrl' },
   banner: { js: `'use strict';\nconst programUrl = require('node:url').pathToFileURL(__filename);` },

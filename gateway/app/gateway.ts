@@ -16,11 +16,12 @@ const HEAD_START_MS = 250;
 
 export type Gateway = Services & { bus: Bus };
 
-/** Settles once the output is connected, and an edge that is still in doubt has had its key. */
+/** Settles once the output is connected, and pedals that have stirred have had their key. */
 async function headStart(controller: Controller, pulses: PulseSource): Promise<void> {
   const endMs = performance.now() + HEAD_START_MS;
   const isConnecting = (): boolean => controller.state === 'disconnected';
-  const isKeyComing = (): boolean => pulses.deadlineMs !== undefined && !pulses.motion.direction;
+  // The first reading is only the pins' starting levels.
+  const isKeyComing = (): boolean => pulses.readings().total > 1 && !pulses.motion.direction;
   do await sleep(1);
   while ((isConnecting() || isKeyComing()) && performance.now() < endMs);
 }

@@ -42,7 +42,7 @@ export function numberIn(cell: string): number | undefined {
 const UNITS_PER_SECOND = [
   [/^(s|secs?|seconds?)$/, 1],
   [/^(ms|msecs?|millis(econds?)?)$/, 1000],
-  [/^([uµμ]s|usecs?|micros(econds?)?)$/, 1e6],
+  [/^([u\u00b5\u03bc]s|usecs?|micros(econds?)?)$/, 1e6],
 ] as const;
 
 /** How many make a second, if the cell names a unit of time, as `s` and `[ms]` do. */
@@ -53,7 +53,7 @@ export function unitIn(cell: string): number | undefined {
 }
 
 /** What a row of units holds for a column that it gives none. */
-export const isNoUnit = (cell: string): boolean => /^[\s"([]*(:?[-–—]+:?[\s")\],;]*)?$/.test(cell);
+export const isNoUnit = (cell: string): boolean => /^[\s"([]*(:?[-\u2013\u2014]+:?[\s")\],;]*)?$/.test(cell);
 
 export function secondsIn(cell: string, line: Line, unitsPerSecond: number): number {
   const units = numberIn(cell);
