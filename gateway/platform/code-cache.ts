@@ -50,6 +50,8 @@ export function runCached(file: string): void {
   const cachedData = cue ? undefined : readCache(load, path, source);
   const wrapped = `(function (exports, require, module, __filename, __dirname) {${source.toString()}\n})`;
   const script = new Script(wrapped, { filename: file, cachedData });
+  if (!cue && script.cachedDataRejected !== false)
+    console.error(`holoseat: the code cache ${path} does not fit, so this start is slower`);
   const module = { exports: {} };
   (script.runInThisContext() as (...scope: unknown[]) => void)(module.exports, load, module, file, dirname(file));
   if (cue) onceThere(cue, () => writeCache(load, path, source, script.createCachedData()));

@@ -1,4 +1,5 @@
-import { execFileSync } from 'node:child_process';
+import { isAscii } from 'node:buffer';
+import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tempFolder } from '../support/folder.js';
@@ -20,8 +21,9 @@ const RUNNER = `
   (await import('${import.meta.resolve('#gateway/platform/code-cache.js')}')).runCached(process.argv[1]);`;
 
 const run = ({ env, flags = [] } = {}) =>
-  execFileSync(process.execPath, [...flags, '--input-type=module', '-e', RUNNER, file], { env: env ?? {} })
-    .toString()
+  spawnSync(process.execPath, [...flags, '--input-type=module', '-e', RUNNER, file], { env: env ?? {} })
+    .output.join('')
+    .replace(/holoseat: the code cache .* does not fit.*/, 'unfit')
     .trim();
 const program = (word) => `console.log('${word}', require('node:path').basename(__filename)); // to the end`;
 
@@ -32,15 +34,20 @@ t.notOk(existsSync(cache), 'and makes none unasked');
 run({ env: { HOLOSEAT_CACHE_CUE: file } });
 const sound = readFileSync(cache);
 t.equal(run(), 'cached\nfirst program.cjs', 'a cache that fits is used');
-t.equal(run({ flags: ['--no-opt'] }), 'first program.cjs', 'one made under other flags is not');
+t.equal(run({ flags: ['--no-opt'] }), 'first program.cjs\nunfit', 'one made under other flags is not');
 
 const flipped = Buffer.from(sound);
 flipped[flipped.length - 40] ^= 1;
 for (const [damage, bytes] of Object.entries({ 'a flipped bit': flipped, 'no bytes': '' })) {
   writeFileSync(cache, bytes);
-  t.equal(run(), 'first program.cjs', `nor one with ${damage}`);
+  t.equal(run(), 'first program.cjs\nunfit', `nor one with ${damage}`);
 }
 
 writeFileSync(cache, sound);
 writeFileSync(file, program('other'));
-t.equal(run(), 'other program.cjs', 'nor that of another program of the same length');
+t.equal(run(), 'other program.cjs\nunfit', 'nor that of another program of the same length');
+
+for (const name of ['holoseat', 'network-thread']) {
+  const bundle = readFileSync(new URL(`../../dist/bin/${name}.bundle.js`, import.meta.url));
+  t.ok(isAscii(bundle), `${name} is ASCII, which V8 keeps in one byte a character`);
+}

@@ -14,6 +14,11 @@ export async function noFailedUnit(t, machine) {
   t.equal(state, 'running');
 }
 
+export async function cacheFits(t, machine, release) {
+  await machine.run(`ls ${release}/dist/bin/{holoseat,network-thread}.bundle.js.cache`);
+  t.notMatch(await machine.run('journalctl -u holoseat -o cat'), /code cache/, "the board's Node takes the code cache");
+}
+
 async function board(t, machine) {
   t.match(await machine.run('cat /proc/cpuinfo'), /CPU part\s+: 0xc08/, 'the processor is a Cortex-A8');
   t.ok(bytesOf('MemTotal', await machine.run('cat /proc/meminfo')) <= 256 * 2 ** 20, 'it has 256 MB');
@@ -59,9 +64,12 @@ async function locks(t, machine) {
 async function service(t, machine) {
   const pid = await gatewayPid(machine);
   t.equal(await machine.run(`stat -c %U /proc/${pid}/task`), 'holoseat', 'the gateway has its own user');
-  const nice = (await machine.run(`cut -d' ' -f19 /proc/${pid}/task/{${pid},*}/stat`)).split('\n');
-  t.equal(nice[0], '-10', 'the pedal thread has priority');
-  t.ok(nice.includes('0'), 'and the network thread does not');
+  // The nice value, and the policy: 5 is the idle class.
+  const ranks = (await machine.run(`cut -d' ' -f19,41 /proc/${pid}/task/{${pid},*}/stat`)).split('\n');
+  t.equal(ranks[0], '-10 0', 'the pedal thread has priority');
+  t.ok(ranks.includes('0 0'), "over V8's helper");
+  t.ok(ranks.includes('0 5'), 'and the network thread');
+  await cacheFits(t, machine, '/usr/lib/holoseat');
   const rating = await machine.run('systemd-analyze security holoseat | tail -n 1');
   t.ok(Number(/: ([\d.]+)/.exec(rating)[1]) <= 3, rating);
 }

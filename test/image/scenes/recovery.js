@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { KEY } from '../../rig/pc.js';
 import { tempFolder } from '../../support/folder.js';
 import { eventually, OUTPUT } from '../machine.js';
-import { gatewayPid } from './boot.js';
+import { cacheFits, gatewayPid } from './boot.js';
 import { pedalTo, pinsAreArmed } from './ride.js';
 
 const run = promisify(execFile);
@@ -40,7 +40,7 @@ export async function watchdog(t, machine) {
 /** Signs the image's own release under another version, and sends it from the LAN. */
 async function push(machine, version, program) {
   const [folder, bundle] = ['release', 'bundle'].map((name) => join(tempFolder(), name));
-  cpSync('build/stages/release', folder, { recursive: true });
+  cpSync(`${OUTPUT}/gateway`, folder, { recursive: true });
   const manifest = join(folder, 'package.json');
   writeFileSync(manifest, JSON.stringify({ ...JSON.parse(readFileSync(manifest, 'utf8')), version }));
   if (program) writeFileSync(join(folder, 'dist/bin/holoseat.js'), program);
@@ -70,6 +70,7 @@ export async function updates(t, machine) {
   t.equal(good.code, undefined, `a good update is kept: ${good.stderr.trim()}`);
   const installed = await running(machine);
   t.fits(installed, { version: '900.0.1', outcome: 'installed', folder: /^\/var\/lib\/holoseat-releases\// });
+  await cacheFits(t, machine, installed.folder);
   await t.resolves(pedalTo(machine, 40, KEY.d), 'it pedals with the stored key');
 
   const bad = await push(machine, '900.0.2', CRASHING_GATEWAY);
