@@ -131,12 +131,13 @@ static int await_page(int folder) {
   return openat(folder, "booted", O_CREAT | O_WRONLY, 0644) < 0;
 }
 
+// Only root may open it, as with a UART that udev has not seen yet.
 static int open_uart(void) {
   int ours, theirs;
   char path[64];
   struct termios raw = {0};
   cfmakeraw(&raw);
-  if (openpty(&ours, &theirs, path, &raw, NULL) || chmod(path, 0666) || symlink(path, "/dev/ttyS1"))
+  if (openpty(&ours, &theirs, path, &raw, NULL) || chmod(path, 0600) || symlink(path, "/dev/ttyS1"))
     err(1, "bench: failed: pty");
   return ours;
 }

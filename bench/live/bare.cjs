@@ -11,7 +11,10 @@ new Gpio(Number(pin), 'in', 'both').watch((_, level) => {
   onEdge();
 });
 
-if (host) {
+// As in the gateway, the first edge does not wait for the network's libraries.
+if (host) setTimeout(serve, 250);
+
+function serve() {
   const app = require('fastify').fastify();
   const io = new (require('socket.io').Server)(app.server);
   let edges = 0;

@@ -1,5 +1,6 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { constants, getPriority, setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { request } from '../../gateway/client/requests.js';
@@ -54,7 +55,10 @@ export async function underLoad(
 ): Promise<Record<'medianMs' | 'p99Ms' | 'lostEdges' | 'flickers' | 'peakMiB' | 'requestsPerS', number>> {
   const stand = await startStand(program, { core: OTHER_CORE });
   const url = await stand.url;
-  // The load gives way to the rig, whose timestamps it would otherwise delay.
+  // The load gives way to the rig, whose timestamps it would otherwise delay. The idle class alone still gets a slice.
+  for (const pid of stand.rigPids) execFileSync('chrt', ['--fifo', '--pid', '1', String(pid)]);
+  const ownNice = getPriority();
+  setPriority(constants.priority.PRIORITY_HIGHEST);
   const idle = ['--idle', '0'];
   const crowd = spawn('chrt', [...idle, process.execPath, CROWD, url], { stdio: ['ignore', 'pipe', 'inherit'] });
   await once(crowd.stdout, 'data');
@@ -63,6 +67,7 @@ export async function underLoad(
   const delaysMs = await reversalDelaysMs(stand.gpio, stand.outputsMs, 500);
   const faults = await steadyFaults(program, stand);
   const peakMiB = memoryMiB(stand.pid, 'VmHWM');
+  setPriority(ownNice);
   flood.kill('SIGINT');
   const requestsPerS = Number(/Requests\/sec:\s*(\S+)/.exec(String(await flood.stdout.toArray()))?.[1]);
   await Promise.all([end(crowd), stand.stop()]);

@@ -29,6 +29,8 @@ export interface Stand {
   url: Promise<string>;
   /** When each change of keys left the gateway, or each edge the baseline. */
   outputsMs: number[];
+  /** The rig's programs, which stand in for the kernel and the wire. */
+  rigPids: number[];
   stop(): Promise<void>;
 }
 
@@ -98,6 +100,7 @@ export async function startStand(
     launchedMs,
     url,
     outputsMs,
+    rigPids: [gpio.pid, uart.socat.pid ?? NaN],
     async stop() {
       await end(child);
       await Promise.all([end(uart.socat), gpio.stop()]);
