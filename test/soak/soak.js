@@ -17,7 +17,8 @@ import { collectedMemoryOf, rssMiBOf } from './memory.js';
 
 const MINUTES = Number(process.env.MINUTES ?? 20);
 const RELEASE_LIMIT_MS = 500;
-const GROWTH_LIMIT_MIB = { rssMiB: 8, liveMiB: 4 };
+/** From a quarter of the run on, and from five eighths on, when one network thread has warmed up and lives to the end. */
+const GROWTH_LIMIT_MIB = { rssMiB: [8, 4], liveMiB: [4, 1] };
 const RSS_LIMIT_MIB = 120;
 const CRASH = 'network thread crashed';
 
@@ -35,7 +36,8 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const preloads = ['../support/crashable.cjs', 'collectable.cjs'];
   const nodeArgs = preloads.flatMap((file) => ['--require', fileURLToPath(new URL(file, import.meta.url))]);
   const prefix = [...gpio.prefix, fileURLToPath(new URL('../../scripts/launch', import.meta.url)), '--tuned'];
-  const start = () => startGateway(t, ['--feather', feather.path], { prefix, dataDir, nodeArgs, env: clock.env });
+  const env = { ...clock.env, HOLOSEAT_IDLE_NETWORK: '1' };
+  const start = () => startGateway(t, ['--feather', feather.path], { prefix, dataDir, nodeArgs, env });
   const gateway = await start();
   const endMs = monotonicMs() + MINUTES * 60_000;
   const repeat = async (step) => {
@@ -86,7 +88,7 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
     const eighthsDone = 8 - (endMs - monotonicMs()) / (MINUTES * 7500);
     if (eighthsDone < descriptors.length + 1) return;
     descriptors.push(await lastingDescriptorsOf(gateway));
-    if (descriptors.length === 2) collected.push(await collectedMemoryOf(gateway));
+    if (descriptors.length < 8) collected.push(await collectedMemoryOf(gateway));
   }
 
   // A save whose answer was lost may have happened or not; a refused one has not.
@@ -142,9 +144,10 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const listed = (values) => `${values.map((mib) => mib.toFixed(1)).join(', ')} MiB`;
   const peakMiB = Math.max(...rssMiB);
   t.ok(peakMiB < RSS_LIMIT_MIB, `median RSS by eighth: ${listed(medianByEighth(rssMiB))}; peak ${listed([peakMiB])}`);
-  for (const [name, limit] of Object.entries(GROWTH_LIMIT_MIB)) {
-    const [early, late] = collected.map((memory) => memory[name]);
-    t.ok(late - early < limit, `${name} once collected, after a quarter and at the end: ${listed([early, late])}`);
+  for (const [name, limits] of Object.entries(GROWTH_LIMIT_MIB)) {
+    const series = collected.map((memory) => memory[name]);
+    const isFlat = [series[1], series[4]].every((from, i) => series.at(-1) - from < limits[i]);
+    t.ok(isFlat, `${name} once collected, after each eighth: ${listed(series)}`);
   }
   t.ok(descriptors.at(-1) <= descriptors[0], `descriptors after each eighth: ${descriptors.join(', ')}`);
 
