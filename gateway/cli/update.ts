@@ -35,7 +35,8 @@ const announce = ({ id }: Release): void => console.log(`${id} is ready to be sw
 
 function report({ outcome, cancelled, message }: UpdateOutcome): void {
   if (cancelled) throw new HoloseatError('conflict', message);
-  if (outcome === 'failed') throw new HoloseatError('unavailable', `${message}; see "journalctl -u holoseat", or the serial console`);
+  if (outcome === 'failed')
+    throw new HoloseatError('unavailable', `${message}; see "journalctl -u holoseat", or the serial console`);
   console.log(message);
 }
 

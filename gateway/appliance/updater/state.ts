@@ -89,7 +89,9 @@ export function readState(layout: Layout): State {
 export function writeState(layout: Layout, state: State): Promise<void> {
   const { current, previous, system, spare, trial, boot, phase, left, rejected, last } = state;
   const lines = [
-    ...Object.entries({ current, previous, system, trial, boot: trial && boot, phase, left }).filter(([, value]) => value),
+    ...Object.entries({ current, previous, system, trial, boot: trial && boot, phase, left }).filter(
+      ([, value]) => value,
+    ),
     ...(spare ? [['spare', spare.id, spare.slot, spare.release, spare.role]] : []),
     ...rejected.slice(-MAX_REJECTED).map(({ verdict, id, reason }) => [verdict, id, reason]),
     ...(last ? [['last', last.release, last.cancelled ? 'cancelled' : last.outcome, last.message]] : []),

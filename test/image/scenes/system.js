@@ -168,7 +168,7 @@ export async function system(t) {
   await machine.stop();
 }
 
-async function failedTrial(t, machine, bundle, reason) {
+async function failedTrial(t, machine, bundle, reason, endedBy = 'restart') {
   const boots = machine.boots.length;
   let trialConsole;
   const onReset = () => isTrial(machine.boots.at(-1)) && (trialConsole = machine.console());
@@ -177,7 +177,7 @@ async function failedTrial(t, machine, bundle, reason) {
   machine.off('reset', onReset);
   t.fits(result, { code: 1, stderr: reason }, result.stderr.trim());
   const since = machine.boots.slice(boots).map((boot) => [boot.cause, isTrial(boot)]);
-  t.strictSame(since.flat(), ['restart', true, 'restart', false], 'it was started once, and nobody had to step in');
+  t.strictSame(since.flat(), ['restart', true, endedBy, false], 'it was started once, and nobody had to step in');
   t.fits(await standing(machine), OLD, 'the old system runs, with its settings');
   return trialConsole;
 }
@@ -190,6 +190,9 @@ export async function badSystems(t) {
   const RUIN = 'for file in /var/lib/holoseat/*; do echo ruined >$file; done; /busybox sync';
   const panics = smallSystem('900.0.2', `${RUIN}; exit 1`);
   t.match(await failedTrial(t, machine, panics, /crashed, hung or lost power/), /Kernel panic/, 'that one panicked');
+
+  // Nothing feeds the watchdog, as when the kernel has stopped.
+  await failedTrial(t, machine, smallSystem('900.0.7', 'exec /busybox sleep 9999'), /crashed, hung/, 'watchdog');
 
   // The deadline follows from these. The unit's options were put aside before, so they last for this boot only.
   await machine.run(`echo '{ "restS": 1, "trialS": 40, "steadyS": 0 }' >/run/test-holoseat/update.json`);
