@@ -65,7 +65,7 @@ export const bootIdOf = ({ bootId }: Layout): string | undefined => readTextIfAn
 /** Lines that make no sense are passed over, so the worst that damage can do is choose the factory copy. */
 export function readState(layout: Layout): State {
   const state: State = { current: FACTORY, rejected: [] };
-  for (const line of (readTextIfAny(layout.state) ?? '').split('\n')) {
+  for (const line of (readTextIfAny(layout.state, { salvaged: true }) ?? '').split('\n')) {
     const [key, id = '', ...words] = line.split(' ');
     if (key === 'phase') state.phase = PHASES.find((phase) => phase === id);
     if (key === 'boot') state.boot = id;

@@ -30,7 +30,7 @@ export const folderOf = (layout: Layout, id: string): string =>
   id === FACTORY ? layout.factory : join(layout.store, id);
 
 const abiIn = (folder: string): string | undefined =>
-  /"abi":\s*(\d+)/.exec(readTextIfAny(join(folder, 'release.json')) ?? '')?.[1];
+  /"abi":\s*(\d+)/.exec(readTextIfAny(join(folder, 'release.json'), { salvaged: true }) ?? '')?.[1];
 
 /** Whether the launcher would start it: it is there, and was built for this Node, unless it is the last resort. */
 export function isPresent(layout: Layout, id: string): boolean {

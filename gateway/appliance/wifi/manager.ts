@@ -2,6 +2,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { writeDurably } from '../../platform/storage/durable.js';
 import type { WifiAttempt, WifiNetwork, WifiStatus } from '../../protocol/commands/wifi.js';
+import { salvage } from '../../platform/storage/salvage.js';
 import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
 import { networkFile, ssidIn } from './network-file.js';
 import type { Supplicant } from './supplicant.js';
@@ -19,10 +20,7 @@ export interface WifiOptions {
 }
 
 const textIn = (path: string): Promise<string> =>
-  readFile(path, 'utf8').catch((error: unknown) => {
-    if (errnoOf(error) === 'ENOENT') return '';
-    throw error;
-  });
+  readFile(path, 'utf8').catch((error: unknown) => (errnoOf(error) === 'ENOENT' ? '' : salvage(path, error)));
 
 /** Chooses the unit's network. A new one is stored only once it works, so no failure can lose the former one. */
 export class WifiManager {

@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdir, open, readdir, readFile, rm, rmdir, stat, statfs } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { renameDurably, syncFolder } from '../../platform/storage/durable.js';
+import { salvage } from '../../platform/storage/salvage.js';
 import { errnoOf, HoloseatError } from '../../protocol/errors.js';
 import { decode, factsAtEndOf, factsOf, lineOf, type Facts, type StoredRide } from './format.js';
 
@@ -35,6 +36,11 @@ const noSuchRide = (id: string): HoloseatError =>
 function unlessMissing(error: unknown): undefined {
   if (errnoOf(error) !== 'ENOENT' && errnoOf(error) !== 'ENOTDIR') throw error;
 }
+
+const textOf = (path: string): Promise<string | undefined> =>
+  readFile(path, 'utf8')
+    .catch((error: unknown) => salvage(path, error))
+    .catch(unlessMissing);
 
 const namesIn = async (folder: string): Promise<string[]> => (await readdir(folder).catch(unlessMissing)) ?? [];
 
@@ -83,14 +89,14 @@ export class Archive {
   /** Undefined for a ride that has gone or cannot be read, which must not hide the others. */
   async facts(id: string): Promise<Facts | undefined> {
     try {
-      return factsAtEndOf(await tailOf(this.pathOf(id))) ?? factsOf(await this.read(id));
+      return factsAtEndOf(await tailOf(this.pathOf(id)).catch(() => '')) ?? factsOf(await this.read(id));
     } catch {
       return undefined;
     }
   }
 
   async read(id: string): Promise<StoredRide> {
-    const text = await readFile(this.pathOf(id), 'utf8').catch(unlessMissing);
+    const text = await textOf(this.pathOf(id));
     if (text === undefined) throw noSuchRide(id);
     const ride = await decode(text);
     if (ride === 'newer') throw new HoloseatError('conflict', `ride ${id} is from a newer release; update to read it`);
@@ -134,7 +140,7 @@ export class Archive {
 
   /** Makes a finished ride of the present one, be it ours or one that a power cut left. Says whether there was one. */
   async finish(): Promise<boolean> {
-    const text = await readFile(this.present, 'utf8').catch(unlessMissing);
+    const text = await textOf(this.present);
     if (text === undefined) return false;
     const ride = await decode(text);
     const isTornFirstLine = ride === 'damaged' && text.lastIndexOf('\n') <= 0;

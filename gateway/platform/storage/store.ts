@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { readFile, rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type * as z from 'zod/mini';
 import { errnoOf, HoloseatError, messageOf } from '../../protocol/errors.js';
 import { Queue } from '../queue.js';
-import { renameDurably, writeDurably } from './durable.js';
+import { writeDurably } from './durable.js';
 import { encode, readStored, type Reading } from './format.js';
 import { tightenTrialCopy, type Tighten } from './trial-copy.js';
 
@@ -154,7 +154,7 @@ export class Store<T> {
     if (reading.state === 'foreign') {
       // Hidden, because the launcher copies every other file before an update, and must be able to read them.
       const aside = unusedName(join(dirname(path), `.${name}`));
-      this.rescues.push(() => renameDurably(path, aside));
+      this.rescues.push(() => rename(path, aside));
       return `${name} could not be read (EIO); it is kept as ${basename(aside)}`;
     }
     if (reading.state !== 'damaged') return `${name} was missing`;
