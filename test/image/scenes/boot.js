@@ -43,6 +43,16 @@ async function board(t, machine) {
   );
 }
 
+/** systemd credits the saved seed at the next boot only if it could mark the file. Without it, Node waits for randomness. */
+async function seed(t, machine) {
+  const GETXATTR = 229;
+  const mark = await machine.run(`perl -e '
+    my @words = ("/var/lib/systemd/random-seed", "user.random-seed-creditable", "?");
+    syscall(${GETXATTR}, @words, 1);
+    print $words[2]'`);
+  t.equal(mark, '1', 'the random seed will be credited');
+}
+
 async function locks(t, machine) {
   t.match(await machine.run('cut -d: -f2 /etc/passwd /etc/shadow'), /^((x|[!*]+)\n?)+$/, 'no account has a password');
   t.notMatch(
@@ -87,5 +97,5 @@ export async function boot(t, machine) {
 
   const page = await machine.api('GET /');
   t.fits(page, { status: 200, body: /<title>Holoseat/ }, 'the page answers on port 80');
-  for (const check of [board, locks, service]) await check(t, machine);
+  for (const check of [board, seed, locks, service]) await check(t, machine);
 }
