@@ -11,7 +11,7 @@ import { follow, untilRestAt, updaterAt } from '../appliance/updater/push.js';
 import type { RemoteUpdater } from '../appliance/updater/remote.js';
 import { createUpdateService } from '../appliance/updater/service.js';
 import { readSettings } from '../appliance/updater/settings.js';
-import { withSource } from '../appliance/updater/source.js';
+import { canBeReadAgain, withSource } from '../appliance/updater/source.js';
 import { readStatus } from '../appliance/updater/status.js';
 import { judgeSystem } from '../appliance/updater/system/judge.js';
 import { cancel, checkInstalled, install, rollback } from '../appliance/updater/updater.js';
@@ -62,12 +62,12 @@ function showProgress(status: () => Promise<UpdateStatus>): () => void {
 }
 
 /** A system is refused during a ride, so it is offered again after it. */
-async function betweenRides<T>(offer: () => Promise<T>, untilRest: () => Promise<void>): Promise<T> {
+async function betweenRides<T>(where: string, offer: () => Promise<T>, untilRest: () => Promise<void>): Promise<T> {
   for (;;) {
     try {
       return await offer();
     } catch (error) {
-      if (!(error instanceof HoloseatError && error.details.field === 'riding')) throw error;
+      if (!(error instanceof HoloseatError && error.details.field === 'riding' && canBeReadAgain(where))) throw error;
     }
     console.log(PHASE_TEXT.waiting);
     await untilRest();
@@ -84,7 +84,7 @@ async function installFrom(where: string, may: Permissions): Promise<void> {
     };
     return withSource(where, (bytes) => install(layout, bytes, may, accepted), settings.stallS).finally(stopShowing);
   }
-  report(await betweenRides(offer, () => new GatewayWatch(layout, settings).untilRest(() => false)));
+  report(await betweenRides(where, offer, () => new GatewayWatch(layout, settings).untilRest(() => false)));
 }
 
 async function verify(args: string[]): Promise<void> {
@@ -124,7 +124,7 @@ async function push(args: string[]): Promise<void> {
     const stopShowing = showProgress(() => updater.status());
     return withSource(file, (bytes) => updater.upload(Readable.from(bytes), may)).finally(stopShowing);
   }
-  await reportRemote(updater, await betweenRides(offer, () => untilRestAt(updater)));
+  await reportRemote(updater, await betweenRides(file, offer, () => untilRestAt(updater)));
 }
 
 async function showStatus(args: string[]): Promise<void> {

@@ -24,9 +24,25 @@ export function updaterAt(host: string, token?: string): RemoteUpdater {
   );
 }
 
+/** Makes a question that gives undefined when it gets no answer, until that has gone on for too long. */
+function patiently<T>(ask: () => Promise<T>): () => Promise<T | undefined> {
+  let answeredMs = performance.now();
+  return async () => {
+    try {
+      const answer = await ask();
+      answeredMs = performance.now();
+      return answer;
+    } catch (error) {
+      if (performance.now() - answeredMs > LONGEST_SILENCE_MS) throw error;
+      return undefined;
+    }
+  };
+}
+
 export async function untilRestAt(updater: RemoteUpdater): Promise<void> {
+  const isRiding = patiently(() => updater.isRiding());
   do await sleep(RIDE_POLL_MS);
-  while (await updater.isRiding());
+  while ((await isRiding()) !== false);
 }
 
 /** Follows an accepted job through the gateway's restarts, to its end. */
@@ -35,15 +51,12 @@ export async function follow(
   release: Release,
   onPhase: (phase: UpdateStatus['phase']) => void,
 ): Promise<UpdateOutcome> {
-  let answeredMs = performance.now();
+  const askStatus = patiently(() => updater.status());
   let shown: string | undefined;
   for (let pauseMs = 100; ; pauseMs = Math.min(2000, pauseMs * 1.2)) {
     await sleep(pauseMs);
-    const status = await updater.status().catch((error: unknown) => {
-      if (performance.now() - answeredMs > LONGEST_SILENCE_MS) throw error;
-    });
+    const status = await askStatus();
     if (!status) continue;
-    answeredMs = performance.now();
     if (status.phase === 'idle') {
       if (status.last?.release === release.id) return status.last;
       throw new HoloseatError('conflict', `the switch to ${release.id} was interrupted; try again`);

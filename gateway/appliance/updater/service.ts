@@ -6,8 +6,7 @@ import type { Layout } from './layout.js';
 import { paced } from './pace.js';
 import { readSettings } from './settings.js';
 import { untilBroken } from './source.js';
-import { readStatus } from './status.js';
-import { cancel, install, rollback, type Accepted } from './updater.js';
+import { cancel, install, rollback, settledStatus, type Accepted } from './updater.js';
 
 /** An upload has no deadline, only a least pace. */
 const TIMEOUTS = { requestTimeout: 0, headersTimeout: 60_000 };
@@ -30,7 +29,7 @@ async function handle(layout: Layout, request: IncomingMessage, response: Server
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
   };
   try {
-    if (request.method === 'GET' && request.url === '/api/update') return answer(200, await readStatus(layout));
+    if (request.method === 'GET' && request.url === '/api/update') return answer(200, await settledStatus(layout));
     if (request.method === 'POST' && request.url === '/api/update/cancel') return answer(200, await cancel(layout));
     console.log((await startJob(layout, request, (release) => answer(202, { release }))).message);
   } catch (error) {

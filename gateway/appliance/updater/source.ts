@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { get as getHttp, type IncomingMessage } from 'node:http';
 import { get as getHttps } from 'node:https';
 import { HoloseatError } from '../../protocol/errors.js';
@@ -6,6 +6,10 @@ import { causeOf } from './files.js';
 import { paced } from './pace.js';
 
 const MAX_REDIRECTS = 5;
+const URL_START = /^https?:\/\//i;
+
+/** A pipe cannot be. */
+export const canBeReadAgain = (where: string): boolean => URL_START.test(where) || statSync(where).isFile();
 
 /** A broken connection ends the stream, so that the verifier reports how far the bundle got. */
 export async function* untilBroken(stream: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
@@ -35,7 +39,7 @@ export async function withSource<T>(
   use: (bytes: AsyncIterable<Uint8Array>) => Promise<T>,
   stallS?: number,
 ): Promise<T> {
-  const isUrl = /^https?:\/\//i.test(where);
+  const isUrl = URL_START.test(where);
   const done = new AbortController();
   const { signal } = done;
   async function* read(): AsyncGenerator<Uint8Array> {

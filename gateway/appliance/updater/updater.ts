@@ -1,5 +1,5 @@
 import { accessSync, chmodSync, constants, existsSync, mkdirSync } from 'node:fs';
-import type { Release, UpdateOutcome } from '../../protocol/commands/update.js';
+import type { Release, UpdateOutcome, UpdateStatus } from '../../protocol/commands/update.js';
 import { HoloseatError } from '../../protocol/errors.js';
 import { readTrustedKeys } from '../bundle/keys.js';
 import { checkTarget, hostTarget } from '../bundle/target.js';
@@ -12,7 +12,7 @@ import type { Layout } from './layout.js';
 import { lock } from './lock.js';
 import { readSettings } from './settings.js';
 import { FACTORY, readState, settled, writeState, type Spare, type State } from './state.js';
-import { describe, readRunning, systemOf } from './status.js';
+import { describe, readRunning, readStatus, systemOf } from './status.js';
 import { addRelease, isPresent, nameFullDisk, prune } from './store.js';
 import { switchBack, switchOnTrial, switchToRepaired } from './switch.js';
 import { bootOnTrial } from './system/boot.js';
@@ -138,6 +138,14 @@ export function rollback(layout: Layout, { factory = false }, accepted: Accepted
     accepted(describe(layout, id));
     return switchBack(layout, watch, state, id);
   });
+}
+
+/** The status. A trial that it gives as over must not still be asked of U-Boot, which may yet start it. */
+export async function settledStatus(layout: Layout): Promise<UpdateStatus> {
+  const status = await readStatus(layout);
+  // A job that has the lock does the same tidying.
+  if (status.phase === 'idle' && isArmed(layout)) await exclusively(layout, () => Promise.resolve()).catch(() => {});
+  return status;
 }
 
 export function cancel(layout: Layout): Promise<UpdateOutcome> {

@@ -48,7 +48,8 @@ export class GatewayWatch {
   ) {}
 
   forFeedSystem(): GatewayWatch {
-    return new GatewayWatch(this.layout, { ...this.settings, restS: this.settings.feedRestS });
+    const restS = Math.max(this.settings.restS, this.settings.feedRestS);
+    return new GatewayWatch(this.layout, { ...this.settings, restS });
   }
 
   health(): Promise<Health | undefined> {

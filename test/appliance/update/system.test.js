@@ -11,10 +11,11 @@ import { packSystem } from '#gateway/appliance/release/system.js';
 import { createUpdateService } from '#gateway/appliance/updater/service.js';
 import { judgeSystem } from '#gateway/appliance/updater/system/judge.js';
 import { cancel, install, rollback } from '#gateway/appliance/updater/updater.js';
+import { exchange } from '#gateway/platform/http.js';
 import { encode } from '#gateway/platform/storage/format.js';
 import t from '../../support/tap.js';
 import { until } from '../../support/until.js';
-import { Board, inProject } from './support/board.js';
+import { Board, inProject, start } from './support/board.js';
 import { bundleOf, flipped, foreignKeys, keys } from './support/bundles.js';
 import { CAPACITY_BYTES, ImageBoard, systemOf } from './support/image-board.js';
 
@@ -140,6 +141,10 @@ t.test('nothing is written during a ride, and the feed fetches the system again 
   board.write('riding');
   await t.rejects(board.install(system), { code: 'conflict', message: /someone is riding/ });
 
+  const piped = ['-c', 'cat "$1" | "$2" "$3" install /dev/stdin', 'sh', board.write('a.bundle', system)];
+  const fromPipe = start('sh', [...piped, process.execPath, inProject('dist/bin/update.js')]);
+  t.fits(await fromPipe.done, { status: 1, stderr: /someone is riding/ }, 'a pipe cannot be read again');
+
   let fetches = 0;
   const feed = createServer((_, response) => (fetches++, response.end(system))).listen(0, '127.0.0.1');
   t.teardown(() => feed.close());
@@ -153,11 +158,12 @@ t.test('nothing is written during a ride, and the feed fetches the system again 
   t.strictSame([board.read('dev/ubi0_1'), fetches], ['kernel of 2.0.0', 2]);
 });
 
-t.test('push sends a system again once the ride is over', async (t) => {
+t.test('push sends a system again once the ride is over, though the unit was out of reach meanwhile', async (t) => {
   const board = await booted(t);
   const service = createUpdateService(board.layout, 60_000, () => {});
-  let uploads = 0;
+  let [uploads, looks] = [0, 0];
   const unit = createServer((request, response) => {
+    if (request.url === '/api/ride' && ++looks === 1) return request.socket.destroy();
     if (request.url === '/api/ride') return response.end(JSON.stringify({ riding: board.read('riding') === '' }));
     if (request.method === 'POST') uploads++;
     service.emit('request', request, response);
@@ -215,8 +221,11 @@ t.test('a trial that the boot loader does not start ends, with that as its cause
   const ended = { phase: 'idle', last: { outcome: 'failed', message: /the boot loader did not start it/ } };
   t.fits(await board.status(), ended);
   board.remove('read-only-flash');
+  const service = createUpdateService(board.layout, 60_000, () => {}).listen(board.layout.socket);
+  t.teardown(() => service.close());
+  t.fits((await exchange({ socketPath: board.layout.socket, path: '/api/update' })).body, ended);
+  t.strictSame(board.names(), FLASHED, 'once someone has been told so, no later boot tries it');
   await t.rejects(board.install(systemOf('2.0.0'), FEED), /the boot loader did not start it/);
-  t.strictSame(board.names(), FLASHED);
 });
 
 t.test('a system from the feed waits for a longer rest, since riders switch off soon after a ride', async (t) => {
