@@ -63,6 +63,7 @@ export function push(machine, bundle) {
   });
   const stop = () => child.kill();
   process.on('exit', stop);
+  child.on('close', () => process.off('exit', stop));
   const said = (text) => new Promise((resolve) => child.stdout.on('data', (line) => line.includes(text) && resolve()));
   return { done, stop, said };
 }
