@@ -64,7 +64,8 @@ function place(samples: (number | null)[], fromS: number, series: (number | null
 
 /** Reads a line in each turn of the loop, since the pedals share the thread. */
 export async function decode(text: string): Promise<StoredRide | 'newer' | 'damaged'> {
-  const fields = {};
+  // Until a ride is finished, only its first line has these. Without it, the ride has no date and can get none.
+  const fields = { format: FORMAT, boot: '', uptimeMs: 0, startedAtMs: null };
   const rpm: StoredRide['rpm'] = [];
   const measured: Measured = {};
   for (const line of text.split('\n')) {

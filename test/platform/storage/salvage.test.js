@@ -19,13 +19,13 @@ function lose(path) {
   symlinkSync('/proc/self/mem', path);
 }
 
-/** Spoils the second block of every file. */
-function loseSecondBlocks(t) {
+/** Spoils that block of every file. */
+function loseBlock(t, index) {
   const fail = () => {
     throw Object.assign(new Error('i/o error'), { code: 'EIO' });
   };
   const [{ readSync }, { readFile }] = [fs, fs.promises];
-  fs.readSync = (...args) => (args[4] === BLOCK_BYTES ? fail() : readSync(...args));
+  fs.readSync = (...args) => (args[4] === index * BLOCK_BYTES ? fail() : readSync(...args));
   fs.promises.readFile = async (path, ...rest) =>
     readFileSync(path).length > BLOCK_BYTES ? fail() : readFile(path, ...rest);
   syncBuiltinESMExports();
@@ -36,18 +36,30 @@ function loseSecondBlocks(t) {
   });
 }
 
-t.test('a ride with a bad block loses only the seconds in it, and does not stop the history', async (t) => {
+/** An hour's ride that the power cut off, read at the next start. */
+async function rideWithout(t, block) {
   const folder = tempFolder();
-  const facts = { format: 1, boot: 'b', uptimeMs: 0, startedAtMs: null, movingMs: 3_600_000, turns: 3600 };
-  const minutes = Array.from({ length: 60 }, (_, minute) => ({ fromS: minute * 60, rpm: Array(60).fill(60) }));
+  const totals = { movingMs: 3_600_000, turns: 3600 };
+  const facts = { format: 1, boot: 'b', uptimeMs: 0, startedAtMs: 5, ...totals };
+  const minutes = Array.from({ length: 60 }, (_, n) => ({ ...totals, fromS: n * 60, rpm: Array(60).fill(60) }));
   writeFileSync(`${folder}/present`, [facts, ...minutes].map(lineOf).join(''));
-  loseSecondBlocks(t);
+  loseBlock(t, block);
   const archive = new Archive(folder);
   t.equal(await archive.finish(), true);
-  const { rpm } = await archive.read((await archive.ids().next()).value);
-  const lostS = rpm.filter((value) => value === null).length;
-  t.strictSame([rpm.length, rpm[0], rpm.at(-1)], [3600, 60, 60]);
+  const ride = await archive.read((await archive.ids().next()).value);
+  const lostS = ride.rpm.filter((value) => value === null).length;
   t.ok(lostS > 0 && lostS < 1500, `${lostS} s are lost`);
+  return ride;
+}
+
+t.test('a ride with a bad block loses only the seconds in it, and does not stop the history', async (t) => {
+  const { rpm, startedAtMs } = await rideWithout(t, 1);
+  t.strictSame([rpm.length, rpm[0], rpm.at(-1), startedAtMs], [3600, 60, 60, 5]);
+});
+
+t.test('its first block takes the date with it, and no more', async (t) => {
+  const { rpm, startedAtMs, turns } = await rideWithout(t, 0);
+  t.strictSame([rpm.length, rpm[0], rpm.at(-1), startedAtMs, turns], [3600, null, 60, null, 3600]);
 });
 
 t.test("the updater's own files do not stop the next update", async (t) => {
