@@ -28,6 +28,13 @@ export async function addUpdateUpload(app: FastifyInstance): Promise<void> {
         const accepted = await localUpdater.upload(raw, validate(input, query));
         return await reply.code(202).send(accepted);
       } catch (error) {
+        // A sender that listens can then spare the ride the rest. Node would not keep any other connection open for it.
+        if (error instanceof HoloseatError && error.details.field === 'riding' && reply.raw.shouldKeepAlive) {
+          void drain(raw)
+            .catch(() => {})
+            .then(() => raw.complete || raw.destroy());
+          throw error;
+        }
         const tooSlow = error instanceof HoloseatError && error.code === 'timeout';
         if (!tooSlow) await drain(raw).catch(() => {});
         if (!raw.complete) reply.header('Connection', 'close');

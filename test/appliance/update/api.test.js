@@ -2,13 +2,14 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { request } from 'node:http';
+import { STALL_S } from '#gateway/appliance/updater/pace.js';
 import { startGateway } from '../../support/gateway.js';
 import t from '../../support/tap.js';
 import { until } from '../../support/until.js';
-import { Board } from './support/board.js';
 import { bundleOf, flipped, foreignKeys } from './support/bundles.js';
+import { ImageBoard, systemOf } from './support/image-board.js';
 
-const board = Board.make(t);
+const board = ImageBoard.make(t);
 await board.boot();
 const gateway = await startGateway(t, ['--simulate']);
 const upload = (bundle, query = '', headers = {}) =>
@@ -52,6 +53,21 @@ t.test('a refusal reaches the caller, however early in the upload it comes', asy
   t.fits(await upload(Buffer.of()), { status: 400, body: { error: /cut short/ } });
   t.fits(await upload(Buffer.of(), '', { 'content-length': 2 ** 27 + 1 }), { status: 413 });
   t.strictSame(board.snapshot(), before);
+});
+
+t.test('a system sent during a ride is refused before the rest of it is sent', async (t) => {
+  board.write('riding');
+  t.teardown(() => board.remove('riding'));
+  const system = systemOf('2.0.0');
+  const sending = request(`${gateway.url}/api/update`, { method: 'POST' }).on('error', () => {});
+  let answer;
+  sending.on('response', (response) => response.on('data', (text) => (answer = JSON.parse(text))));
+  sending.write(system.subarray(0, 50_000));
+  t.fits(await until(() => answer, 'the refusal', STALL_S * 500).finally(() => sending.destroy()), { field: 'riding' });
+
+  const long = Buffer.concat([system, Buffer.alloc(2 ** 24)]);
+  for (const connection of ['keep-alive', 'close'])
+    t.fits(await upload(long, '', { connection }), { status: 409, body: { field: 'riding' } }, connection);
 });
 
 t.test('an upload that breaks off frees the updater and leaves nothing', async (t) => {
