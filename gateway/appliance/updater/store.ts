@@ -23,8 +23,8 @@ import { readRunning } from './status.js';
 
 /** The rider's settings share the volume, and must still be saved after an update. */
 const RESERVE_BYTES = 2 * 2 ** 20;
-const [SPOOL, OUTGOING] = ['.spool', '.outgoing'];
-export const INCOMING = '.incoming';
+const SPOOL = '.spool';
+export const [INCOMING, OUTGOING] = ['.incoming', '.outgoing'];
 
 export const folderOf = (layout: Layout, id: string): string =>
   id === FACTORY ? layout.factory : join(layout.store, id);

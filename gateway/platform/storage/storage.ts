@@ -6,6 +6,10 @@ import { Store, type StoreKind } from './store.js';
 const DAMAGE_MARK = 'data-volume-damaged';
 export const DAMAGE = 'the data volume is damaged, so nothing is stored; flash the image again';
 
+/** And this when it can read neither copy of the unit's /etc/holoseat. */
+const OPTIONS_MARK = 'options-damaged';
+const LOST_OPTIONS = "this unit's keys and options cannot be read, so the system's are in use; flash the image again";
+
 export const isOnDamagedVolume = (dataFolder: string): boolean => existsSync(join(dataFolder, '..', DAMAGE_MARK));
 
 /** The data folder. It is made on the first save. */
@@ -19,6 +23,7 @@ export class Storage {
     private readonly onSave: () => void = () => {},
   ) {
     this.volumeProblems = isOnDamagedVolume(folder) ? [DAMAGE] : [];
+    if (existsSync(join(folder, '..', OPTIONS_MARK))) this.volumeProblems.push(LOST_OPTIONS);
   }
 
   get problems(): string[] {

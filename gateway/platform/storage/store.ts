@@ -35,6 +35,10 @@ function unusedName(path: string): string {
   return `${path}.damaged-${number}`;
 }
 
+/** Flash that has lost bits gives an error, not wrong bytes, so such a file counts as damaged. */
+const isUntouchable = <T>(reading: Reading<T>): reading is Reading<T> & { state: 'foreign'; isBadBlock?: false } =>
+  reading.state === 'foreign' && !reading.isBadBlock;
+
 /** One stored JSON file, with a second copy to fall back on. */
 export class Store<T> {
   value: T;
@@ -75,19 +79,13 @@ export class Store<T> {
     if (copy.state === 'good') this.value = copy.value;
     const inUse = copy.state === 'good' ? 'the last good copy is in use' : 'factory settings are in use';
 
-    // Flash that has lost bits gives an error, not wrong bytes. A good copy shows that it is not the whole disk.
-    const isMendable = file.state === 'foreign' && file.isBadBlock && copy.state === 'good';
-    if (!isMendable && (file.state === 'foreign' || copy.state === 'foreign')) {
-      this.locked = true;
-      if (file.state === 'foreign') this.loadProblem = `${name} ${file.cause}`;
-      else if (copy.state === 'foreign') this.loadProblem = `${name}.bak ${copy.cause}`;
-      return;
-    }
+    if (isUntouchable(file)) return this.lock(`${name} ${file.cause}`);
+    if (isUntouchable(copy)) return this.lock(`${name}.bak ${copy.cause}`);
     if (file.state === 'missing' && copy.state === 'missing') return;
 
     const faults = [
       this.faultOf(this.path, file),
-      ...(copy.state === 'damaged' ? [this.faultOf(this.copyPath, copy)] : []),
+      ...(copy.state === 'damaged' || copy.state === 'foreign' ? [this.faultOf(this.copyPath, copy)] : []),
     ];
     this.loadProblem = `${faults.join('; ')} and ${inUse}`;
     // A failure shows in `problems`, and the next save tries again.
@@ -102,6 +100,11 @@ export class Store<T> {
   /** Settles when no save is under way. */
   idle(): Promise<void> {
     return this.queue.idle();
+  }
+
+  private lock(problem: string): void {
+    this.locked = true;
+    this.loadProblem = problem;
   }
 
   private read(path: string): Reading<T> {
@@ -140,7 +143,7 @@ export class Store<T> {
     const text = this.textOf(this.value);
     if (found === text) return;
     const copy = this.read(this.copyPath);
-    if (copy.state !== 'foreign' || copy.isBadBlock) await this.writeCopy(text);
+    if (!isUntouchable(copy)) await this.writeCopy(text);
   }
 
   private noteFailure(suffix: string, error: unknown): string {
@@ -152,7 +155,7 @@ export class Store<T> {
   private faultOf(path: string, reading: Reading<T>): string {
     const name = basename(path);
     if (reading.state === 'foreign') {
-      // Hidden, because the launcher copies every other file before an update, and must be able to read them.
+      // Hidden, because a launcher copies every other file before an update, and an older one must be able to read them.
       const aside = unusedName(join(dirname(path), `.${name}`));
       this.rescues.push(() => rename(path, aside));
       return `${name} could not be read (EIO); it is kept as ${basename(aside)}`;

@@ -8,6 +8,7 @@ import { pedalTo } from './ride.js';
 
 const DEFAULTS = { enabled: true, stepsize: 3, forward: 'd', reverse: 'a' };
 const COMPLAINT = /the data volume is damaged, so nothing is stored/;
+const KEPT = ['etc', 'etc.bak'].map((name) => `holoseat-releases/${name}`);
 const END_OF_INITRAMFS = /watchdog did not stop!|Kernel panic/;
 
 /** After a power cut UBIFS reads its latest nodes as it mounts. After this it finds damage only once it needs the node. */
@@ -20,20 +21,30 @@ async function shutDown(t, machine) {
   machine.restartsItself = false;
 }
 
-async function damagedFile(t, machine, nodes) {
-  damageNodes(machine.nand, nodes);
+async function bootWithout(machine, files) {
+  for (const nodes of files) damageNodes(machine.nand, nodes);
   await machine.powerOn();
   await machine.up();
-  const { storage } = await machine.healthy();
+  return (await machine.healthy()).storage;
+}
+
+async function damagedFiles(t, machine, files) {
+  const storage = await bootWithout(machine, files);
   t.fits(storage.problems, [/defaults.json could not be read.*good copy/], 'damage to one file is told');
   t.fits((await machine.api('GET /api/defaults')).body, DEFAULTS, 'and costs no setting');
   t.equal((await machine.api('POST /api/defaults', DEFAULTS)).status, 200, 'nor any later save');
+  t.equal(await machine.run('cat /etc/holoseat/from'), KEPT[1], "the unit's options come from their second copy");
 }
 
 export async function damage(t, machine) {
   await machine.api('POST /api/defaults', DEFAULTS);
   const inodeOf = async (name) => Number(await machine.run(`stat -c %i /var/lib/${name}`));
   const file = dataNodes(await inodeOf('holoseat/defaults.json'));
+  const options = [];
+  for (const copy of KEPT) {
+    await machine.run(`cp -r /etc/holoseat /var/lib/${copy} && echo ${copy} >/var/lib/${copy}/from`);
+    options.push(dataNodes(await inodeOf(`${copy}/config.json`)));
+  }
   const places = {
     'both master nodes': masterNodes,
     "the unit's id": inodeNodes(await inodeOf('machine-id')),
@@ -41,7 +52,11 @@ export async function damage(t, machine) {
   };
   await shutDown(t, machine);
   const whole = machine.nand.save();
-  await damagedFile(t, machine, file);
+  await damagedFiles(t, machine, [file, options[0]]);
+
+  await machine.powerCut();
+  machine.nand.restore(whole);
+  t.fits((await bootWithout(machine, options)).problems, [/keys and options cannot be read/], 'losing both is told');
 
   // All three lead to the same state, so only the last boot goes on beyond the initramfs.
   for (const [place, nodes] of Object.entries(places)) {

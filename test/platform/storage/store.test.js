@@ -30,8 +30,15 @@ t.test('a file that the flash cannot read is moved aside, and the copy takes its
   t.equal(readFileSync(`${copy.file}.bak`, 'utf8'), readFileSync(copy.file, 'utf8'), 'such a copy is made anew');
 
   const both = await reopened((file) => [file, `${file}.bak`].forEach(spoil));
-  const saving = both.store.update((value) => value);
-  await t.rejects(saving, /nothing was saved/, 'with no good copy, it may be the whole disk, so nothing is touched');
+  t.fits(both.storage.problems, [/kept as \.sensor.json.damaged-1.*\.sensor.json.bak.damaged-1 and factory settings/]);
+  await both.store.update(() => ({ pulsesPerTurn: 6 }));
+  t.fits(new Storage(both.folder).open(CALIBRATION).value, { pulsesPerTurn: 6 }, 'with both lost, saves go on');
+});
+
+t.test("it tells when the unit's own options are lost", async (t) => {
+  const volume = tempFolder();
+  writeFileSync(`${volume}/options-damaged`, '');
+  t.fits(new Storage(`${volume}/holoseat`).problems, [/keys and options cannot be read, so the system's are in use/]);
 });
 
 const DAMAGE = {

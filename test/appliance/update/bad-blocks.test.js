@@ -1,0 +1,64 @@
+// Files that the flash can no longer give must not keep a unit from its updates.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { judgeSystem } from '#gateway/appliance/updater/system/judge.js';
+import { putOptionsAside } from '#gateway/appliance/updater/system/unit-options.js';
+import { tempFolder } from '../../support/folder.js';
+import t from '../../support/tap.js';
+import { Board, inProject } from './support/board.js';
+import { bundleOf } from './support/bundles.js';
+import { ImageBoard, systemOf } from './support/image-board.js';
+
+const BAD = 'BAD BLOCK';
+const DATA = 'var/lib/holoseat';
+const KEPT = 'var/lib/holoseat-releases/etc';
+
+const source = inProject('test/appliance/update/support/bad-blocks.c');
+const library = `${tempFolder()}/bad-blocks.so`;
+execFileSync('cc', ['-Wall', '-Werror', '-shared', '-fPIC', '-o', library, source]);
+process.env.LD_PRELOAD = library;
+
+const setAside = (board) => readdirSync(board.path(DATA)).filter((name) => /^\..*damaged/.test(name));
+
+t.test('a lost file among the settings is set aside, and the release is tried', async (t) => {
+  const board = Board.make(t, { trialS: 10 });
+  board.write(`${DATA}/usb.json.damaged-1`, BAD);
+  await board.boot();
+  t.fits(await board.install(bundleOf('1.1.0')), { outcome: 'installed' });
+  t.strictSame(
+    setAside(board).map((name) => board.read(`${DATA}/${name}`)),
+    [BAD],
+  );
+});
+
+t.test('a lost file in the copy costs no other setting, and the copy is put back only once', async (t) => {
+  const board = Board.make(t);
+  board.write('var/lib/holoseat-releases/state', 'current factory\ntrial 1.1.0-ab\nfailed 1.1.0-cd crashed\n');
+  board.write(`${DATA}/.before-trial/release`, '1.1.0-cd\n');
+  board.write(`${DATA}/.before-trial/files/settings.json`, BAD);
+  board.write(`${DATA}/.before-trial/files/settings.json.bak`, 'before the trial');
+  await board.boot();
+  t.equal(board.read(`${DATA}/settings.json.bak`), 'before the trial');
+  board.write(`${DATA}/settings.json`, 'saved since');
+  await board.cutPower();
+  await board.boot();
+  t.strictSame([board.read(`${DATA}/settings.json`), setAside(board).length], ['saved since', 1]);
+});
+
+t.test("the unit's options are kept twice, and a lost copy is made anew by the next system update", async (t) => {
+  const board = ImageBoard.make(t);
+  const key = board.read('etc/holoseat/release.pub');
+  const lose = (path) => (rmSync(board.path(path)), symlinkSync('/proc/self/mem', board.path(path)));
+  await putOptionsAside(board.layout);
+  for (const copy of [KEPT, `${KEPT}.bak`]) {
+    lose(`${copy}/release.pub`);
+    await putOptionsAside(board.layout);
+    t.equal(board.read(`${copy}/release.pub`), key);
+  }
+
+  await board.boot();
+  await board.untilReboot(['install', board.write('a.bundle', systemOf('2.0.0'))]);
+  await board.boot();
+  lose(`${KEPT}/release.pub`);
+  t.fits(await judgeSystem(board.layout), { outcome: 'installed' }, 'either copy will do for a trial');
+});
