@@ -42,7 +42,7 @@ export async function damage(t, machine) {
   const file = dataNodes(await inodeOf('holoseat/defaults.json'));
   const options = [];
   for (const copy of KEPT) {
-    await machine.run(`cp -r /etc/holoseat /var/lib/${copy} && echo ${copy} >/var/lib/${copy}/from`);
+    await machine.run(`cd /var/lib; mkdir -p ${copy}; cp /etc/holoseat/* ${copy}; echo ${copy} >${copy}/from`);
     options.push(dataNodes(await inodeOf(`${copy}/config.json`)));
   }
   const places = {
