@@ -93,6 +93,11 @@ export const faultsOf = ({ feather, gateway, clock, dataFolder, random }) => {
       const sockets = Array.from({ length: STALLED_CLIENTS }, webSocket);
       for (const socket of sockets) stalled.add(socket.on('open', () => socket.pause()));
       setTimeout(() => sockets.forEach(letGo), random.int(5000, 60_000)).unref();
+      // A busy gateway may accept them late, and they would then be held against the next fault.
+      await until(
+        () => sockets.every(({ readyState }) => readyState !== WebSocket.CONNECTING),
+        'the clients to connect',
+      );
     },
     async 'clients churning'() {
       for (let client = 0; client < 60; client++) {

@@ -17,8 +17,11 @@ import { collectedMemoryOf, rssMiBOf } from './memory.js';
 
 const MINUTES = Number(process.env.MINUTES ?? 20);
 const RELEASE_LIMIT_MS = 500;
-/** From a quarter of the run on, and from five eighths on, when one network thread has warmed up and lives to the end. */
-const GROWTH_LIMIT_MIB = { rssMiB: [8, 4], liveMiB: [4, 1] };
+/**
+ * From a quarter of the run on, and from five eighths on, when one network thread lives to the end. A new thread's heap
+ * grows by about 2 MiB as it warms up, most of it in the first minutes, so only a long run can have the tighter limit.
+ */
+const GROWTH_LIMIT_MIB = { rssMiB: [8, 4], liveMiB: [4, MINUTES >= 60 ? 1 : 2] };
 const RSS_LIMIT_MIB = 120;
 const CRASH = 'network thread crashed';
 
