@@ -74,10 +74,7 @@ export class Board {
   }
 
   set(settings) {
-    this.write(
-      'etc/holoseat/update.json',
-      JSON.stringify({ restS: 0, feedRestS: 0, steadyS: 0, trialS: 60, ...settings }),
-    );
+    this.write('etc/holoseat/update.json', JSON.stringify({ restS: 0, steadyS: 0, trialS: 60, ...settings }));
   }
 
   /** Every path under /var with its content, to show that nothing changed. */

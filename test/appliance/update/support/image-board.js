@@ -38,6 +38,11 @@ export class ImageBoard extends Board {
     return board;
   }
 
+  /** The first release's updater, which other boards may run, refuses a file with this key. */
+  set(settings) {
+    super.set({ feedRestS: 0, ...settings });
+  }
+
   names() {
     return readdirSync(this.path('sys/class/ubi')).map((entry) => this.read(`sys/class/ubi/${entry}/name`).trim());
   }
