@@ -42,6 +42,8 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   const env = { ...clock.env, HOLOSEAT_IDLE_NETWORK: '1' };
   const start = () => startGateway(t, ['--feather', feather.path], { prefix, dataDir, nodeArgs, env });
   const gateway = await start();
+  const onDeath = (code, signal) => t.fail(`the gateway ended (${signal ?? code}): ${gateway.output.slice(-4000)}`);
+  gateway.child.on('exit', onDeath);
   const endMs = monotonicMs() + MINUTES * 60_000;
   const repeat = async (step) => {
     while (monotonicMs() < endMs) await step();
@@ -155,6 +157,7 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   t.ok(descriptors.at(-1) <= descriptors[0], `descriptors after each eighth: ${descriptors.join(', ')}`);
 
   await until(async () => (await gateway.get('/api/health').catch(() => ({}))).ok, 'health after the last fault');
+  gateway.child.off('exit', onDeath);
   await gateway.stop('SIGKILL');
   const again = await start();
   t.strictSame((await again.get('/api/health')).storage.problems, []);
