@@ -23,8 +23,8 @@ import { readRunning } from './status.js';
 
 /** The rider's settings share the volume, and must still be saved after an update. */
 const RESERVE_BYTES = 2 * 2 ** 20;
-const SPOOL = '.spool';
-export const [INCOMING, OUTGOING] = ['.incoming', '.outgoing'];
+const [SPOOL, OUTGOING] = ['.spool', '.outgoing'];
+export const INCOMING = '.incoming';
 
 export const folderOf = (layout: Layout, id: string): string =>
   id === FACTORY ? layout.factory : join(layout.store, id);
@@ -42,7 +42,7 @@ export function isPresent(layout: Layout, id: string): boolean {
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
 
 /** Renamed first, so that a folder with a release's name is always whole. */
-function discard(layout: Layout, id: string): void {
+export function discard(layout: Layout, id: string): void {
   renameSync(folderOf(layout, id), join(layout.store, OUTGOING));
   remove(join(layout.store, OUTGOING));
 }
