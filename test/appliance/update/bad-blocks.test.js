@@ -1,9 +1,10 @@
 // Files that the flash can no longer give must not keep a unit from its updates.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { judgeSystem } from '#gateway/appliance/updater/system/judge.js';
 import { putOptionsAside } from '#gateway/appliance/updater/system/unit-options.js';
 import { tempFolder } from '../../support/folder.js';
+import { lose } from '../../support/lose.js';
 import t from '../../support/tap.js';
 import { Board, inProject } from './support/board.js';
 import { bundleOf } from './support/bundles.js';
@@ -48,10 +49,9 @@ t.test('a lost file in the copy costs no other setting, and the copy is put back
 t.test("the unit's options are kept twice, and a lost copy is made anew by the next system update", async (t) => {
   const board = ImageBoard.make(t);
   const key = board.read('etc/holoseat/release.pub');
-  const lose = (path) => (rmSync(board.path(path)), symlinkSync('/proc/self/mem', board.path(path)));
   await putOptionsAside(board.layout);
   for (const copy of [KEPT, `${KEPT}.bak`]) {
-    lose(`${copy}/release.pub`);
+    lose(board.path(`${copy}/release.pub`));
     await putOptionsAside(board.layout);
     t.equal(board.read(`${copy}/release.pub`), key);
   }
@@ -59,6 +59,6 @@ t.test("the unit's options are kept twice, and a lost copy is made anew by the n
   await board.boot();
   await board.untilReboot(['install', board.write('a.bundle', systemOf('2.0.0'))]);
   await board.boot();
-  lose(`${KEPT}/release.pub`);
+  lose(board.path(`${KEPT}/release.pub`));
   t.fits(await judgeSystem(board.layout), { outcome: 'installed' }, 'either copy will do for a trial');
 });

@@ -1,7 +1,6 @@
 // With chk_data_crc, UBIFS answers EIO for each 4 KiB block whose checksum is wrong.
-import fs, { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import fs, { readFileSync, writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
-import { dirname } from 'node:path';
 import { layoutOf } from '#gateway/appliance/updater/layout.js';
 import { readState } from '#gateway/appliance/updater/state.js';
 import { isPresent } from '#gateway/appliance/updater/store.js';
@@ -9,15 +8,10 @@ import { WifiManager } from '#gateway/appliance/wifi/manager.js';
 import { Archive } from '#gateway/features/ride/archive.js';
 import { lineOf } from '#gateway/features/ride/format.js';
 import { tempFolder } from '../../support/folder.js';
+import { lose } from '../../support/lose.js';
 import t from '../../support/tap.js';
 
 const BLOCK_BYTES = 4096;
-
-/** Makes a file of which nothing can be read. */
-function lose(path) {
-  mkdirSync(dirname(path), { recursive: true });
-  symlinkSync('/proc/self/mem', path);
-}
 
 /** Spoils that block of every file. */
 function loseBlock(t, index) {

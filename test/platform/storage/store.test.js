@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, rmSync, writeFileSync } from 'node:fs';
 import * as z from 'zod/mini';
 import { CALIBRATION } from '#gateway/features/calibration/choice.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { tempFolder } from '../../support/folder.js';
+import { lose } from '../../support/lose.js';
 import t from '../../support/tap.js';
 
 /** A folder with 12 pulses a turn stored, whose file is then given to `spoil`. */
@@ -18,18 +19,16 @@ async function reopened(spoil) {
 }
 
 t.test('a file that the flash cannot read is moved aside, and the copy takes its place', async (t) => {
-  // Reading it gives EIO, as a node of UBIFS with a wrong checksum does.
-  const spoil = (file) => (rmSync(file), symlinkSync('/proc/self/mem', file));
-  const { folder, storage, store } = await reopened(spoil);
+  const { folder, storage, store } = await reopened(lose);
   t.fits([store.value, storage.problems], [{ pulsesPerTurn: 12 }, [/EIO.*kept as \.sensor.json.damaged-1.*good copy/]]);
   await store.update(() => ({ pulsesPerTurn: 6 }));
   t.equal(readlinkSync(`${folder}/.sensor.json.damaged-1`), '/proc/self/mem');
   t.fits(new Storage(folder).open(CALIBRATION).value, { pulsesPerTurn: 6 });
 
-  const copy = await reopened((file) => spoil(`${file}.bak`));
+  const copy = await reopened((file) => lose(`${file}.bak`));
   t.equal(readFileSync(`${copy.file}.bak`, 'utf8'), readFileSync(copy.file, 'utf8'), 'such a copy is made anew');
 
-  const both = await reopened((file) => [file, `${file}.bak`].forEach(spoil));
+  const both = await reopened((file) => [file, `${file}.bak`].forEach(lose));
   t.fits(both.storage.problems, [/kept as \.sensor.json.damaged-1.*\.sensor.json.bak.damaged-1 and factory settings/]);
   await both.store.update(() => ({ pulsesPerTurn: 6 }));
   t.fits(new Storage(both.folder).open(CALIBRATION).value, { pulsesPerTurn: 6 }, 'with both lost, saves go on');
