@@ -46,7 +46,7 @@ t.test(`${MINUTES} minutes of riding under faults`, { timeout: 0 }, async (t) =>
   gateway.child.on('exit', onDeath);
   const endMs = monotonicMs() + MINUTES * 60_000;
   const repeat = async (step) => {
-    while (monotonicMs() < endMs) await step();
+    while (monotonicMs() < endMs && t.passing()) await step();
   };
 
   /** What the PC saw held, from each moment on. */
