@@ -12,8 +12,10 @@ export type Reading<T> =
   | { state: 'good'; value: T }
   | { state: 'missing' }
   | { state: 'damaged'; cause: string; bytes: Uint8Array }
-  /** It may be perfectly good, so it must not be replaced. `isBadBlock` says that the disk has failed to give it. */
-  | { state: 'foreign'; cause: string; isBadBlock?: boolean };
+  /** Damage too: flash that has lost bits gives an error, not wrong bytes. */
+  | { state: 'bad-block' }
+  /** It may be perfectly good, so it must not be replaced. */
+  | { state: 'foreign'; cause: string };
 
 const READ_FIXES: Readonly<Record<string, string>> = {
   EACCES: 'fix its permissions',
@@ -31,11 +33,9 @@ export function readStored<T>(path: string, schema: z.ZodMiniType<T>, newest = F
   } catch (error) {
     const errno = errnoOf(error) ?? '';
     if (errno === 'ENOENT') return { state: 'missing' };
-    return {
-      state: 'foreign',
-      cause: `cannot be read (${errno}); ${READ_FIXES[errno] ?? 'check the disk'} and restart`,
-      isBadBlock: errno === 'EIO',
-    };
+    if (errno === 'EIO') return { state: 'bad-block' };
+    const fix = READ_FIXES[errno] ?? 'check the disk';
+    return { state: 'foreign', cause: `cannot be read (${errno}); ${fix} and restart` };
   }
   try {
     const { version, data } = validate(envelope, decodeJson(bytes, 'it'), 'it');

@@ -35,10 +35,6 @@ function unusedName(path: string): string {
   return `${path}.damaged-${number}`;
 }
 
-/** Flash that has lost bits gives an error, not wrong bytes, so such a file counts as damaged. */
-const isUntouchable = <T>(reading: Reading<T>): reading is Reading<T> & { state: 'foreign'; isBadBlock?: false } =>
-  reading.state === 'foreign' && !reading.isBadBlock;
-
 /** One stored JSON file, with a second copy to fall back on. */
 export class Store<T> {
   value: T;
@@ -79,13 +75,13 @@ export class Store<T> {
     if (copy.state === 'good') this.value = copy.value;
     const inUse = copy.state === 'good' ? 'the last good copy is in use' : 'factory settings are in use';
 
-    if (isUntouchable(file)) return this.lock(`${name} ${file.cause}`);
-    if (isUntouchable(copy)) return this.lock(`${name}.bak ${copy.cause}`);
+    if (file.state === 'foreign') return this.lock(`${name} ${file.cause}`);
+    if (copy.state === 'foreign') return this.lock(`${name}.bak ${copy.cause}`);
     if (file.state === 'missing' && copy.state === 'missing') return;
 
     const faults = [
       this.faultOf(this.path, file),
-      ...(copy.state === 'damaged' || copy.state === 'foreign' ? [this.faultOf(this.copyPath, copy)] : []),
+      ...(copy.state === 'damaged' || copy.state === 'bad-block' ? [this.faultOf(this.copyPath, copy)] : []),
     ];
     this.loadProblem = `${faults.join('; ')} and ${inUse}`;
     // A failure shows in `problems`, and the next save tries again.
@@ -143,7 +139,7 @@ export class Store<T> {
     const text = this.textOf(this.value);
     if (found === text) return;
     const copy = this.read(this.copyPath);
-    if (!isUntouchable(copy)) await this.writeCopy(text);
+    if (copy.state !== 'foreign') await this.writeCopy(text);
   }
 
   private noteFailure(suffix: string, error: unknown): string {
@@ -154,7 +150,7 @@ export class Store<T> {
   /** Says what is wrong with a file that is about to be replaced, and keeps it if it is damaged. */
   private faultOf(path: string, reading: Reading<T>): string {
     const name = basename(path);
-    if (reading.state === 'foreign') {
+    if (reading.state === 'bad-block') {
       // Hidden, because a launcher copies every other file before an update, and an older one must be able to read them.
       const aside = unusedName(join(dirname(path), `.${name}`));
       this.rescues.push(() => rename(path, aside));

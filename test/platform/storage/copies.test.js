@@ -1,10 +1,11 @@
 // What becomes of a store when its backup, or the launcher's copy from before a trial, cannot be used.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { PAIRINGS } from '#gateway/api/access/settings.js';
+import { ACCESS_STORES, PAIRINGS } from '#gateway/api/access/settings.js';
 import { draftOf } from '#gateway/platform/storage/durable.js';
 import { encode } from '#gateway/platform/storage/format.js';
 import { Storage } from '#gateway/platform/storage/storage.js';
 import { tempFolder } from '../../support/folder.js';
+import { lose } from '../../support/lose.js';
 import t from '../../support/tap.js';
 
 const FILE = 'pairings.json';
@@ -69,4 +70,13 @@ t.test('a trial copy that is damaged, or from a newer release, is left as it is'
     await revoke();
     t.strictSame([read(FILE), read(TRIAL_COPY)], [encode([]), text]);
   }
+});
+
+t.test('paired-only access is carried over to a trial copy on a bad block', async (t) => {
+  const folder = tempFolder();
+  const copy = `${folder}/.before-trial/files/access.json`;
+  lose(copy);
+  const store = new Storage(folder).open(ACCESS_STORES.find(({ name }) => name === 'access'));
+  await store.update(() => ({ mode: 'paired' }));
+  t.equal(readFileSync(copy, 'utf8'), encode({ mode: 'paired' }));
 });
