@@ -231,7 +231,7 @@ export class History {
     const boot = await this.calendar.boot();
     for await (const id of this.archive.ids()) {
       const facts = await this.archive.facts(id);
-      if (facts && facts.boot !== boot) break;
+      if (facts?.boot && facts.boot !== boot) break;
       if (facts?.uptimeMs !== present.uptimeMs) continue;
       await this.archive.delete(id);
       this.onChange('rides');
@@ -248,7 +248,8 @@ export class History {
     const undated: [string, Facts][] = [];
     for await (const id of this.archive.ids()) {
       const facts = await this.archive.facts(id);
-      if (!facts) continue;
+      // A ride that has lost its first line names no boot.
+      if (!facts?.boot) continue;
       if (facts.boot !== boot || facts.startedAtMs !== null) break;
       undated.unshift([id, facts]);
     }

@@ -146,6 +146,19 @@ t.test('rides get their dates when the time is learnt, but only in their own boo
   t.strictSame(await dates(afterCut), ['12:13:00', '12:06:00', '12:00:00', null]);
 });
 
+t.test('a ride that has lost its first line does not keep earlier ones from their dates', async (t) => {
+  const unit = board(t);
+  await unit.ride(60, 60);
+  await unit.pedal(60, 130);
+  const present = `${unit.folder}/present`;
+  writeFileSync(present, readFileSync(present, 'utf8').replace('format', 'xxxxxx'));
+  const restarted = board(t, { folder: unit.folder });
+  await restarted.rides();
+  restarted.calendar.tell(NOON_MS);
+  await restarted.history.dateRides();
+  t.fits(await restarted.rides(), [{ startedAt: null }, { startedAt: /T12:00:00/ }]);
+});
+
 t.test('network time dates rides as it arrives, and beats a page', async (t) => {
   const unit = board(t);
   await unit.ride(60, 60);
