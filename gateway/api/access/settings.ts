@@ -36,6 +36,7 @@ const ACCESS: StoreKind<{ mode?: AccessMode }> = {
   schema: z.object({ mode: z.optional(accessModeSchema) }),
   initial: {},
   tighten: (saved, now) => (isPairedOnly(now) && !isPairedOnly(saved) ? { mode: 'paired' } : undefined),
+  mustBeSetAgain: true,
 };
 
 /** scripts/launch knows the same names. */

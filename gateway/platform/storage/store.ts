@@ -20,6 +20,8 @@ export interface StoreKind<T> {
   format?: { newest: number; of: (value: T) => number };
   /** For a store whose changes can shut someone out: how they outlast a failed update. */
   tighten?: Tighten;
+  /** For a store whose factory setting may let someone in: if both copies are lost, every start says so until a save. */
+  mustBeSetAgain?: boolean;
 }
 
 const WRITE_CAUSES: Readonly<Record<string, string>> = {
@@ -83,6 +85,10 @@ export class Store<T> {
       this.faultOf(this.path, file),
       ...(copy.state === 'damaged' || copy.state === 'bad-block' ? [this.faultOf(this.copyPath, copy)] : []),
     ];
+    if (copy.state !== 'good' && this.kind.mustBeSetAgain) {
+      this.saveProblem = `${name} and its copy are lost, so ${inUse} until it is set again`;
+      return;
+    }
     this.loadProblem = `${faults.join('; ')} and ${inUse}`;
     // A failure shows in `problems`, and the next save tries again.
     this.update((value) => value).catch(() => {});

@@ -8,6 +8,7 @@ import { tempFolder } from '../../support/folder.js';
 import { lose } from '../../support/lose.js';
 import t from '../../support/tap.js';
 
+const ACCESS = ACCESS_STORES.find(({ name }) => name === 'access');
 const FILE = 'pairings.json';
 const BACKUP = 'pairings.json.bak';
 const TRIAL_COPY = '.before-trial/files/pairings.json';
@@ -76,7 +77,22 @@ t.test('paired-only access is carried over to a trial copy on a bad block', asyn
   const folder = tempFolder();
   const copy = `${folder}/.before-trial/files/access.json`;
   lose(copy);
-  const store = new Storage(folder).open(ACCESS_STORES.find(({ name }) => name === 'access'));
+  const store = new Storage(folder).open(ACCESS);
   await store.update(() => ({ mode: 'paired' }));
   t.equal(readFileSync(copy, 'utf8'), encode({ mode: 'paired' }));
+});
+
+t.test('a lost choice of access is told at every start, until it is made again', async (t) => {
+  for (const spoil of [lose, (path) => writeFileSync(path, 'junk')]) {
+    const folder = tempFolder();
+    [`${folder}/access.json`, `${folder}/access.json.bak`].forEach(spoil);
+    const started = () => new Storage(folder).open(ACCESS);
+    await started().idle();
+    const store = started();
+    t.fits(store.problems, [/^access.json.*factory settings are in use until it is set again$/]);
+    await store.update(() => ({ mode: 'paired' }));
+    const mended = started();
+    await mended.idle();
+    t.strictSame([mended.value, mended.problems], [{ mode: 'paired' }, []]);
+  }
 });
