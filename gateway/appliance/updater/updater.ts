@@ -16,7 +16,7 @@ import { describe, readRunning, readStatus, systemOf } from './status.js';
 import { addRelease, isPresent, nameFullDisk, prune } from './store.js';
 import { switchBack, switchOnTrial, switchToRepaired } from './switch.js';
 import { bootOnTrial } from './system/boot.js';
-import { addSystem, checkFit } from './system/receive.js';
+import { addSystem, checkDataVolume, checkFit } from './system/receive.js';
 import { disarm, isArmed, isOnTrial } from './system/volumes.js';
 import { GatewayWatch } from './watch.js';
 
@@ -129,8 +129,10 @@ export function install(
 
 export function rollback(layout: Layout, { factory = false }, accepted: Accepted): Promise<UpdateOutcome> {
   return exclusively(layout, async (state, watch) => {
-    if (state.current === FACTORY && !factory && state.spare?.role === 'former')
+    if (state.current === FACTORY && !factory && state.spare?.role === 'former') {
+      checkDataVolume(layout);
       return trySystem(layout, watch, state, state.spare, accepted);
+    }
     if (state.current === FACTORY)
       throw new HoloseatError('conflict', 'there is nothing to roll back: the factory release is in use');
     const id = !factory && state.previous && isPresent(layout, state.previous) ? state.previous : FACTORY;

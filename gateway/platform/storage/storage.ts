@@ -4,13 +4,16 @@ import { Store, type StoreKind } from './store.js';
 
 /** The image's initramfs leaves this beside the data folder when it has put memory in the volume's place. */
 const DAMAGE_MARK = 'data-volume-damaged';
-export const DAMAGE = 'the data volume is damaged, so nothing is stored; flash the image again';
+const DAMAGE = 'the data volume is damaged, so nothing is stored; flash the image again';
 
 /** And this when it can read neither copy of the unit's /etc/holoseat. */
 const OPTIONS_MARK = 'options-damaged';
 const LOST_OPTIONS = "this unit's keys and options cannot be read, so the system's are in use; flash the image again";
 
-export const isOnDamagedVolume = (dataFolder: string): boolean => existsSync(join(dataFolder, '..', DAMAGE_MARK));
+export function volumeProblemsOf(dataFolder: string): string[] {
+  const told = (mark: string, problem: string): string[] => (existsSync(join(dataFolder, '..', mark)) ? [problem] : []);
+  return [...told(DAMAGE_MARK, DAMAGE), ...told(OPTIONS_MARK, LOST_OPTIONS)];
+}
 
 /** The data folder. It is made on the first save. */
 export class Storage {
@@ -22,8 +25,7 @@ export class Storage {
     private readonly folder: string,
     private readonly onSave: () => void = () => {},
   ) {
-    this.volumeProblems = isOnDamagedVolume(folder) ? [DAMAGE] : [];
-    if (existsSync(join(folder, '..', OPTIONS_MARK))) this.volumeProblems.push(LOST_OPTIONS);
+    this.volumeProblems = volumeProblemsOf(folder);
   }
 
   get problems(): string[] {

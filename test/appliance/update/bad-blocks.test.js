@@ -3,6 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { judgeSystem } from '#gateway/appliance/updater/system/judge.js';
 import { putOptionsAside } from '#gateway/appliance/updater/system/unit-options.js';
+import { CALIBRATION } from '#gateway/features/calibration/choice.js';
+import { encode } from '#gateway/platform/storage/format.js';
+import { Storage } from '#gateway/platform/storage/storage.js';
 import { tempFolder } from '../../support/folder.js';
 import { lose } from '../../support/lose.js';
 import t from '../../support/tap.js';
@@ -21,6 +24,20 @@ process.env.LD_PRELOAD = library;
 
 const setAside = (board) => readdirSync(board.path(DATA)).filter((name) => /^\..*damaged/.test(name));
 
+function afterFailedTrial(t) {
+  const board = Board.make(t);
+  board.write('var/lib/holoseat-releases/state', 'current factory\ntrial 1.1.0-ab\nfailed 1.1.0-cd crashed\n');
+  board.write(`${DATA}/.before-trial/release`, '1.1.0-cd\n');
+  return board;
+}
+
+/** What a real gateway makes of sensor.json: its value and its problems. */
+async function opened(board) {
+  const store = new Storage(board.path(DATA)).open(CALIBRATION);
+  await store.idle();
+  return [store.value, store.problems];
+}
+
 t.test('a lost file among the settings is set aside, and the release is tried', async (t) => {
   const board = Board.make(t, { trialS: 10 });
   board.write(`${DATA}/usb.json.damaged-1`, BAD);
@@ -33,9 +50,7 @@ t.test('a lost file among the settings is set aside, and the release is tried', 
 });
 
 t.test('a lost file in the copy costs no other setting, and the copy is put back only once', async (t) => {
-  const board = Board.make(t);
-  board.write('var/lib/holoseat-releases/state', 'current factory\ntrial 1.1.0-ab\nfailed 1.1.0-cd crashed\n');
-  board.write(`${DATA}/.before-trial/release`, '1.1.0-cd\n');
+  const board = afterFailedTrial(t);
   board.write(`${DATA}/.before-trial/files/settings.json`, BAD);
   board.write(`${DATA}/.before-trial/files/settings.json.bak`, 'before the trial');
   await board.boot();
@@ -44,6 +59,56 @@ t.test('a lost file in the copy costs no other setting, and the copy is put back
   await board.cutPower();
   await board.boot();
   t.strictSame([board.read(`${DATA}/settings.json`), setAside(board).length], ['saved since', 1]);
+});
+
+t.test('a lost setting comes from its second copy, so the release on trial has no new problem', async (t) => {
+  const board = Board.make(t, { trialS: 10 });
+  await board.boot();
+  board.write(`${DATA}/sensor.json`, BAD);
+  board.write(`${DATA}/sensor.json.bak`, encode({ pulsesPerTurn: 12 }));
+  await board.install(bundleOf('1.1.0'));
+  t.strictSame(await opened(board), [{ pulsesPerTurn: 12 }, []]);
+});
+
+t.test('a setting that is lost twice is not reset in silence', async (t) => {
+  const board = Board.make(t, { trialS: 10 });
+  await board.boot();
+  for (const name of ['sensor.json', 'sensor.json.bak']) board.write(`${DATA}/${name}`, BAD);
+  await board.install(bundleOf('1.1.0'));
+  t.fits(await opened(board), [{}, [/^sensor.json was damaged.*factory settings are in use/]]);
+});
+
+t.test('one that is lost twice in the copy stays as the failed trial left it', async (t) => {
+  const board = afterFailedTrial(t);
+  for (const name of ['sensor.json', 'sensor.json.bak']) {
+    board.write(`${DATA}/.before-trial/files/${name}`, BAD);
+    board.write(`${DATA}/${name}`, encode({ pulsesPerTurn: 12 }));
+  }
+  await board.boot();
+  t.strictSame(await opened(board), [{ pulsesPerTurn: 12 }, []]);
+});
+
+t.test('the copy is put back though the note of its release is lost', async (t) => {
+  const board = ImageBoard.make(t);
+  await board.boot();
+  await board.untilReboot(['install', board.write('a.bundle', systemOf('2.0.0'))]);
+  await board.boot();
+  board.write(`${DATA}/settings.json`, 'ruined on trial');
+  board.write(`${DATA}/.before-trial/release`, BAD);
+  t.equal(await board.restart(), '1.0.0');
+  t.equal(board.read(`${DATA}/settings.json`), 'as the rider left them');
+});
+
+t.test("no system starts while the unit's options are lost, since the image's would replace them", async (t) => {
+  const board = ImageBoard.make(t);
+  await board.boot();
+  await board.untilReboot(['install', board.write('a.bundle', systemOf('2.0.0'))]);
+  await board.boot();
+  await judgeSystem(board.layout);
+  await board.restart();
+  board.write('var/lib/options-damaged');
+  for (const args of [['install', board.write('b.bundle', systemOf('3.0.0'))], ['rollback']])
+    await t.rejects(board.untilReboot(args), /keys and options cannot be read/, args[0]);
 });
 
 t.test("the unit's options are kept twice, and a lost copy is made anew by the next system update", async (t) => {

@@ -57,6 +57,10 @@ export async function damage(t, machine) {
   await machine.powerCut();
   machine.nand.restore(whole);
   t.fits((await bootWithout(machine, options)).problems, [/keys and options cannot be read/], 'losing both is told');
+  // A power cut while the first is made anew leaves only the second.
+  await machine.run(`rm -r /var/lib/${KEPT[0]}; sync`);
+  await machine.powerCut();
+  t.fits((await bootWithout(machine, [])).problems, [/keys and options cannot be read/], 'so is losing the only one');
 
   // All three lead to the same state, so only the last boot goes on beyond the initramfs.
   for (const [place, nodes] of Object.entries(places)) {

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
-import { DAMAGE, isOnDamagedVolume } from '../../../platform/storage/storage.js';
+import { volumeProblemsOf } from '../../../platform/storage/storage.js';
 import { HoloseatError } from '../../../protocol/errors.js';
 import { readerOf } from '../../bundle/reader.js';
 import { BOARD, systemBytes, VOLUMES, type SystemManifest, type VolumeName } from '../../bundle/system-manifest.js';
@@ -20,6 +20,15 @@ type Source = (name: VolumeName) => AsyncIterable<Uint8Array>;
 
 const READ_BYTES = 2 ** 18;
 
+/**
+ * On a damaged volume a trial would fail and leave no mark, so the feed would begin it again after every restart.
+ * With the unit's options lost, it would keep the image's in their place for good, and end the warning.
+ */
+export function checkDataVolume(layout: Layout): void {
+  const [problem] = volumeProblemsOf(layout.data);
+  if (problem) throw new HoloseatError('storage', problem);
+}
+
 /** A system brings its own Node, so any ABI will do. */
 export function checkFit(layout: Layout, manifest: SystemManifest): void {
   if (!runsFromImage(layout))
@@ -27,8 +36,7 @@ export function checkFit(layout: Layout, manifest: SystemManifest): void {
       'unsupported',
       'this is a whole-system bundle, and this machine does not run the Holoseat image; build one without --system',
     );
-  // A trial would fail and leave no mark, so the feed would begin it again after every restart.
-  if (isOnDamagedVolume(layout.data)) throw new HoloseatError('storage', DAMAGE);
+  checkDataVolume(layout);
   if (manifest.board !== BOARD)
     throw new HoloseatError('invalid', `wrong board: the system is for ${manifest.board}, not ${BOARD}`);
   checkTarget(manifest, { arch: hostTarget().arch });
