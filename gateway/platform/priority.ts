@@ -1,11 +1,24 @@
-import { readdirSync, readlinkSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
-import { basename } from 'node:path';
 
 const NICER_BY = 10;
 const NICEST = 19;
 
 const nicer = (): number => Math.min(getPriority() + NICER_BY, NICEST);
+
+const otherThreads = (): number[] =>
+  readdirSync('/proc/self/task')
+    .map(Number)
+    .filter((id) => id !== process.pid);
+
+function isLowered(thread: number): boolean {
+  try {
+    return getPriority(thread) > getPriority(process.pid);
+  } catch {
+    // It has just ended.
+    return false;
+  }
+}
 
 /**
  * V8's helper thread compiles for the network thread too, for milliseconds at a time, and starts with the pedal thread's
@@ -13,7 +26,7 @@ const nicer = (): number => Math.min(getPriority() + NICER_BY, NICEST);
  */
 export function lowerHelpers(): void {
   if (process.platform !== 'linux' || !process.env.HOLOSEAT_IDLE_NETWORK) return;
-  for (const id of readdirSync('/proc/self/task').map(Number)) if (id !== process.pid) setPriority(id, nicer());
+  for (const id of otherThreads()) setPriority(id, nicer());
 }
 
 /**
@@ -21,6 +34,8 @@ export function lowerHelpers(): void {
  *
  * A nicer thread still finishes its time slice before an edge is read; one in the idle class does not. But that gives
  * way to every other program too, unless the gateway has a control group to itself, so only the service asks for it.
+ *
+ * The helpers join it there. The pedal thread may need a lock that the caller holds, and must not wait out a compilation.
  */
 export async function giveWay(): Promise<void> {
   if (process.platform !== 'linux') return;
@@ -28,5 +43,6 @@ export async function giveWay(): Promise<void> {
   if (!process.env.HOLOSEAT_IDLE_NETWORK) return;
   const { spawnSync } = await import('node:child_process');
   // Node has no call for it. Without chrt, the nice value has to do.
-  spawnSync('chrt', ['--idle', '--pid', '0', basename(readlinkSync('/proc/thread-self'))], { stdio: 'inherit' });
+  const script = 'for thread; do chrt --idle --pid 0 "$thread"; done';
+  spawnSync('sh', ['-c', script, 'sh', ...otherThreads().filter(isLowered).map(String)], { stdio: 'inherit' });
 }

@@ -19,9 +19,11 @@ t.test("with the service's setting, the network thread is in the idle class and 
     threads.find(({ isMain }) => isMain),
     { isMain: true, nice: getPriority(), policy: NORMAL },
   );
-  t.ok(threads.some(({ nice, policy }) => nice > getPriority() && policy === IDLE));
-  t.ok(
-    threads.some(({ nice, policy }) => nice > getPriority() && policy === NORMAL),
-    "V8's helpers give way too",
+  const lowered = threads.filter(({ nice }) => nice > getPriority());
+  t.ok(lowered.length > 1, "V8's helpers give way too");
+  t.strictSame(
+    lowered.filter(({ policy }) => policy !== IDLE),
+    [],
+    'and none outranks the network thread, whose lock the pedal thread may be waiting for',
   );
 });
