@@ -77,8 +77,8 @@ async function service(t, machine) {
   // The nice value, and the policy: 5 is the idle class.
   const ranks = (await machine.run(`cut -d' ' -f19,41 /proc/${pid}/task/{${pid},*}/stat`)).split('\n');
   t.equal(ranks[0], '-10 0', 'the pedal thread has priority');
-  t.ok(ranks.includes('0 0'), "over V8's helper");
-  t.ok(ranks.includes('0 5'), 'and the network thread');
+  t.ok(ranks.filter((rank) => rank === '0 5').length > 1, "over the network thread and V8's helper");
+  t.notOk(ranks.includes('0 0'), 'and no helper outranks the network thread');
   await cacheFits(t, machine, '/usr/lib/holoseat');
   const rating = await machine.run('systemd-analyze security holoseat | tail -n 1');
   t.ok(Number(/: ([\d.]+)/.exec(rating)[1]) <= 3, rating);
