@@ -27,7 +27,7 @@ const updaterAnswers = (machine) =>
 async function inventory(machine) {
   const text = await machine.run(`
     find / /run -xdev \\( -path /var/log/journal -o -path /run/systemd -o -path /run/udev -o -path /run/log \\
-      -o -path /run/agetty.reload -o -path /var/lib/systemd \\) -prune -o -printf 'file %p\\n'
+      -o -path /run/agetty.reload -o -path '/run/credentials/*getty@*' -o -path /var/lib/systemd \\) -prune -o -printf 'file %p\\n'
     cut -d: -f1 /etc/passwd | sed 's/^/user /'
     cut -d: -f1 /etc/group | sed 's/^/group /'
     systemctl list-units --all --plain --no-legend 'holoseat*' | sed 's/^/unit /'
