@@ -1,4 +1,5 @@
 import type { Motion } from '../source.js';
+import { UNFELT_WAIT_MS } from './release.js';
 import { Ring } from './ring.js';
 import { rpmAt, type Geometry } from './sensor.js';
 
@@ -20,6 +21,8 @@ export abstract class Crank {
   protected fadeMs = Infinity;
   protected lastEdgeMs = -Infinity;
   protected lastDirection: 1 | -1 = 1;
+  /** The latest stall of a movement: when the legs may have stopped in it, its end, and the longest wait around it. */
+  protected stall = { stopMs: -Infinity, endMs: -Infinity, waitMs: 0 };
   private postponedAfterMs: number | undefined;
 
   constructor(protected readonly geometry: Geometry) {
@@ -43,10 +46,21 @@ export abstract class Crank {
     this.report(this.fadedStepMs(this.fadeMs));
   }
 
-  /** Moves an overdue deadline up to `ms`. */
-  holdUntil(ms: number): void {
-    this.releaseMs = Math.max(this.releaseMs, ms);
+  /** Moves an overdue deadline up to `ms`, on the strength of an interrupt at `readMs`. */
+  holdUntil(ms: number, readMs = ms): void {
+    this.releaseMs = Math.max(this.releaseMs, this.endOfWait(readMs, ms - readMs));
     this.fadeMs = Math.max(this.fadeMs, ms);
+  }
+
+  /** Takes an interrupt that was read at `endMs`, but came at some time from `fromMs` on. */
+  stalled(fromMs: number, endMs: number): void {
+    const { releaseMs, lastEdgeMs, stepMs = 0 } = this;
+    const wasMoving = fromMs < releaseMs && releaseMs < Infinity;
+    if (!wasMoving) return;
+    const waitMs = Math.max(releaseMs - lastEdgeMs, UNFELT_WAIT_MS);
+    this.stall = { stopMs: Math.max(fromMs, lastEdgeMs + stepMs), endMs, waitMs };
+    // The crank has moved, whatever the levels show.
+    this.holdUntil(endMs + LONGEST_POSTPONEMENT_MS, endMs);
   }
 
   /**
@@ -58,11 +72,21 @@ export abstract class Crank {
     if (this.motion === AT_REST || stepMs === undefined) return false;
     if (this.postponedAfterMs === lastEdgeMs || ms - lastEdgeMs < stepMs) return false;
     this.postponedAfterMs = lastEdgeMs;
-    this.holdUntil(ms + Math.min(2 * stepMs, LONGEST_POSTPONEMENT_MS));
+    this.holdUntil(ms + Math.min(2 * stepMs, LONGEST_POSTPONEMENT_MS), ms);
     return true;
   }
 
   protected abstract stop(ms: number): void;
+
+  /**
+   * When a wait that an interrupt at `ms` has earned is over. A stall looks like a slow crank but is none, so just after
+   * one the wait does not grow. For an interrupt that sat through it, it runs from when the legs may have stopped.
+   */
+  protected endOfWait(ms: number, waitMs: number): number {
+    const { stall } = this;
+    if (ms > stall.endMs + stall.waitMs) return ms + waitMs;
+    return Math.min(ms + waitMs, (ms > stall.endMs ? ms : stall.stopMs) + stall.waitMs);
+  }
 
   protected report(stepMs: number | undefined): void {
     const direction = this.lastDirection;

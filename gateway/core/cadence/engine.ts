@@ -98,6 +98,7 @@ export class CadenceEngine implements MotionEstimator {
     // After a stall the edge being read is older than its time says, so it overtakes a release that nobody has acted on.
     this.advance(sample.ms - LONGEST_STALL_MS);
     if ((this.filter.deadlineMs ?? Infinity) <= sample.ms) this.settle(this.filter);
+    if (sample.stalledFromMs !== undefined) this.crank.stalled(sample.stalledFromMs, sample.ms);
     const inDoubt = this.filter.doubtSinceMs !== undefined;
     if (!inDoubt) this.crank.holdUntil(sample.ms);
     if (this.filter.take(sample) === 'change') return;

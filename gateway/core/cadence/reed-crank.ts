@@ -44,7 +44,7 @@ export class ReedCrank extends Crank {
       this.fewMagnets && stepMs !== undefined
         ? fewMagnetsWaitMs(this.steps, stepMs, this.pulsesAtRisk + spare)
         : releaseWaitMs(this.geometry, this.steps, this.ring, sinceMs);
-    this.releaseMs = ms + (paceInDoubt ? Math.min(waitMs, LONGEST_BENEFIT_OF_DOUBT_MS) : waitMs);
+    this.releaseMs = this.endOfWait(ms, paceInDoubt ? Math.min(waitMs, LONGEST_BENEFIT_OF_DOUBT_MS) : waitMs);
     this.dueMs = ms + this.nextStepMs;
     this.fadeMs = this.dueMs + FADE_EVERY_MS;
     this.report(this.shownStepMs);

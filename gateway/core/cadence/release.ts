@@ -18,8 +18,8 @@ const SHORTEST_WAIT_MS = 100;
 /** With one or two magnets, waiting for a pulse that may have been skipped would otherwise take many seconds. */
 export const LONGEST_BENEFIT_OF_DOUBT_MS = 2500;
 const MOST_AT_RISK = 5;
-/** The last of those is allowed for only while the wait stays this short, so that a key is not felt to stick. */
-const UNFELT_WAIT_MS = 450;
+/** A key held this long after a stop is not yet felt to stick. The last edge at risk is allowed for only within it. */
+export const UNFELT_WAIT_MS = 450;
 
 /** How many edges in a row the sensor can be expected to lose. */
 function edgesAtRisk({ kind, stepsPerPulse }: Geometry, ring: Ring): number {

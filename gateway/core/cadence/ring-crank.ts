@@ -29,7 +29,7 @@ export class RingCrank extends Crank {
     const neverStopped = onward && restMs > 0 && restMs < FALSE_STOP_MS;
     if (neverStopped) this.ring.distrust();
     const stepMs = this.pace.stepMs();
-    this.releaseMs = ms + releaseWaitMs(this.geometry, this.pace, this.ring, sinceMs);
+    this.releaseMs = this.endOfWait(ms, releaseWaitMs(this.geometry, this.pace, this.ring, sinceMs));
     const nextEdgeDueMs = ms + (stepMs ?? Infinity) * (1 + this.ring.recentlyMissed);
     this.fadeMs = this.gapOpen ? Infinity : nextEdgeDueMs + FADE_EVERY_MS;
     this.lead = this.pace.lead();
@@ -60,7 +60,9 @@ export class RingCrank extends Crank {
     // An edge that follows a lone one gives a pace, even if the lone one was doubted or its key has been let go.
     const followsLone = direction === this.lastDirection && this.pace.steps === 0;
     const quickEnough = sinceMs < stepMsAt(this.geometry, 2 * SLOWEST_RPM);
-    if (moving || (followsLone && quickEnough)) this.pace.add(ms, 1);
+    // With no pace to count them by, the edges lost in a stall would pass for one slow step.
+    const isUntimed = this.pace.steps === 0 && this.lastEdgeMs < this.stall.endMs;
+    if (!isUntimed && (moving || (followsLone && quickEnough))) this.pace.add(ms, 1);
     else this.pace.restart(ms);
   }
 

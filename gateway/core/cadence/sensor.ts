@@ -3,6 +3,8 @@ export interface Sample {
   ms: number;
   speed: 0 | 1;
   direction: 0 | 1;
+  /** Set if it was read after a stall that began at this time. The pins may have changed at any moment since. */
+  stalledFromMs?: number;
 }
 
 export type SensorKind = 'tle4966' | 'reed';

@@ -86,9 +86,9 @@ export class GpioSensor implements Sensor {
     const { pins } = this;
     const { gpio: speed, number } = (this.speed ??= await openInput('speed', pins.speed));
     if (pins.direction !== undefined) this.direction ??= await openInput('direction', pins.direction, number);
-    const report = (ms: number, level: BinaryValue): void => {
+    const report = (ms: number, level: BinaryValue, stalledFromMs?: number): void => {
       const direction = this.direction ? this.direction.peek() : 1;
-      if (direction !== undefined) listener.onSample({ ms, speed: level, direction });
+      if (direction !== undefined) listener.onSample({ ms, speed: level, direction, stalledFromMs });
     };
     const isFirst = this.heardLevel === undefined;
     this.heardLevel = speed.readSync();
@@ -98,7 +98,8 @@ export class GpioSensor implements Sensor {
     this.stalls.start();
     speed.watch((_, level) => {
       const nowMs = performance.now();
-      if (!this.stalls.isStale(nowMs)) report(nowMs, level);
+      const stalledFromMs = this.stalls.interrupt(nowMs);
+      if (!this.stalls.isStale(nowMs)) report(nowMs, level, stalledFromMs);
       this.heardLevel = level;
       this.isEdgeOverdue = false;
     });
