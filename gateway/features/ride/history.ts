@@ -227,12 +227,21 @@ export class History {
     await this.dateFinished();
   }
 
-  private async deleteCopyOf(present: Present): Promise<void> {
+  /** The finished rides of this boot, which are the newest, from the last to the first. */
+  private async *ridesOfThisBoot(): AsyncGenerator<[string, Facts]> {
     const boot = await this.calendar.boot();
     for await (const id of this.archive.ids()) {
       const facts = await this.archive.facts(id);
-      if (facts?.boot && facts.boot !== boot) break;
-      if (facts?.uptimeMs !== present.uptimeMs) continue;
+      // A ride that has lost its first line names no boot.
+      if (!facts?.boot) continue;
+      if (facts.boot !== boot) return;
+      yield [id, facts];
+    }
+  }
+
+  private async deleteCopyOf(present: Present): Promise<void> {
+    for await (const [id, facts] of this.ridesOfThisBoot()) {
+      if (facts.uptimeMs !== present.uptimeMs) continue;
       await this.archive.delete(id);
       this.onChange('rides');
       break;
@@ -243,14 +252,10 @@ export class History {
   private async dateFinished(): Promise<void> {
     const bootedAtMs = this.mayHaveUndated ? await this.calendar.bootedAtMs() : undefined;
     if (bootedAtMs === undefined) return;
-    const boot = await this.calendar.boot();
-    // They are the newest rides. The oldest is dated first, so that this holds if the work is cut short.
+    // The undated are the newest. The oldest is dated first, so that this holds if the work is cut short.
     const undated: [string, Facts][] = [];
-    for await (const id of this.archive.ids()) {
-      const facts = await this.archive.facts(id);
-      // A ride that has lost its first line names no boot.
-      if (!facts?.boot) continue;
-      if (facts.boot !== boot || facts.startedAtMs !== null) break;
+    for await (const [id, facts] of this.ridesOfThisBoot()) {
+      if (facts.startedAtMs !== null) break;
       undated.unshift([id, facts]);
     }
     for (const [id, facts] of undated)

@@ -216,6 +216,14 @@ t.test('a ride whose file is taken from under it is kept whole, and once', async
     'the folder is deleted': [[], ({ folder }) => rmSync(folder, { recursive: true })],
     'a second gateway starts': [[], (unit) => second(unit).rides()],
     'a second gateway rides': [[90], (unit) => second(unit).pedal(90, 60)],
+    'the ride of a second gateway loses its first line': [
+      [240],
+      async (unit) => {
+        await second(unit).pedal(90, 160);
+        const present = `${unit.folder}/present`;
+        writeFileSync(present, readFileSync(present, 'utf8').replace('format', 'xxxxxx'));
+      },
+    ],
   };
   for (const [name, [otherTurns, happen]] of Object.entries(mishaps)) {
     const unit = board(t);
