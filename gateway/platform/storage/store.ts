@@ -37,12 +37,19 @@ function unusedName(path: string): string {
   return `${path}.damaged-${number}`;
 }
 
+function faultOf(name: string, reading: Reading<unknown>, aside: string | undefined): string {
+  if (!aside) return `${name} was missing`;
+  const fault = reading.state === 'damaged' ? `was damaged (${reading.cause})` : 'could not be read (EIO)';
+  return `${name} ${fault}; it is kept as ${basename(aside)}`;
+}
+
 /** One stored JSON file, with a second copy to fall back on. */
 export class Store<T> {
   value: T;
   /** Called after each save, whether or not it worked. */
   readonly listeners = new Set<() => void>();
   private loadProblem: string | undefined;
+  /** A problem that lasts until a save works. */
   private saveProblem: string | undefined;
   private locked = false;
   /** Each puts a damaged file on the disk under another name, which must be done before it is replaced. */
@@ -81,14 +88,12 @@ export class Store<T> {
     if (copy.state === 'foreign') return this.lock(`${name}.bak ${copy.cause}`);
     if (file.state === 'missing' && copy.state === 'missing') return;
 
-    const faults = [
-      this.faultOf(this.path, file),
-      ...(copy.state === 'damaged' || copy.state === 'bad-block' ? [this.faultOf(this.copyPath, copy)] : []),
-    ];
+    const [fileAside, copyAside] = [this.planRescue(this.path, file), this.planRescue(this.copyPath, copy)];
     if (copy.state !== 'good' && this.kind.mustBeSetAgain) {
       this.saveProblem = `${name} and its copy are lost, so ${inUse} until it is set again`;
       return;
     }
+    const faults = [faultOf(name, file, fileAside), ...(copyAside ? [faultOf(`${name}.bak`, copy, copyAside)] : [])];
     this.loadProblem = `${faults.join('; ')} and ${inUse}`;
     // A failure shows in `problems`, and the next save tries again.
     this.update((value) => value).catch(() => {});
@@ -153,18 +158,17 @@ export class Store<T> {
     return (this.saveProblem = `${basename(this.path)}${suffix} could not be saved: ${cause}`);
   }
 
-  /** Says what is wrong with a file that is about to be replaced, and keeps it if it is damaged. */
-  private faultOf(path: string, reading: Reading<T>): string {
-    const name = basename(path);
+  /** Sees to it that a damaged file is kept before it is replaced, and gives the path that it will have. */
+  private planRescue(path: string, reading: Reading<T>): string | undefined {
     if (reading.state === 'bad-block') {
       // Hidden, because a launcher copies every other file before an update, and an older one must be able to read them.
-      const aside = unusedName(join(dirname(path), `.${name}`));
+      const aside = unusedName(join(dirname(path), `.${basename(path)}`));
       this.rescues.push(() => rename(path, aside));
-      return `${name} could not be read (EIO); it is kept as ${basename(aside)}`;
+      return aside;
     }
-    if (reading.state !== 'damaged') return `${name} was missing`;
+    if (reading.state !== 'damaged') return undefined;
     const aside = unusedName(path);
     this.rescues.push(() => writeDurably(aside, reading.bytes));
-    return `${name} was damaged (${reading.cause}); it is kept as ${basename(aside)}`;
+    return aside;
   }
 }
