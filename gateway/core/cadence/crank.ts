@@ -54,11 +54,12 @@ export abstract class Crank {
 
   /** Takes an interrupt that was read at `endMs`, but came at some time from `fromMs` on. */
   stalled(fromMs: number, endMs: number): void {
-    const { releaseMs, lastEdgeMs, stepMs = 0 } = this;
+    const { releaseMs, lastEdgeMs, stepMs } = this;
     const wasMoving = fromMs < releaseMs && releaseMs < Infinity;
     if (!wasMoving) return;
     const waitMs = Math.max(releaseMs - lastEdgeMs, UNFELT_WAIT_MS);
-    this.stall = { stopMs: Math.max(fromMs, lastEdgeMs + stepMs), endMs, waitMs };
+    const stopMs = stepMs === undefined ? endMs : Math.max(fromMs, lastEdgeMs + stepMs);
+    this.stall = { stopMs, endMs, waitMs };
     // The crank has moved, whatever the levels show.
     this.holdUntil(endMs + LONGEST_POSTPONEMENT_MS, endMs);
   }

@@ -50,6 +50,11 @@ export class ReedCrank extends Crank {
     this.report(this.shownStepMs);
   }
 
+  /** With few magnets a stall is a small part of the wait, and cutting that short would lift the key in mid-ride. */
+  override stalled(fromMs: number, endMs: number): void {
+    if (!this.fewMagnets) super.stalled(fromMs, endMs);
+  }
+
   protected get stepMs(): number | undefined {
     return this.steps.steps === 0 ? undefined : this.pace.stepMs;
   }

@@ -60,8 +60,8 @@ export class RingCrank extends Crank {
     // An edge that follows a lone one gives a pace, even if the lone one was doubted or its key has been let go.
     const followsLone = direction === this.lastDirection && this.pace.steps === 0;
     const quickEnough = sinceMs < stepMsAt(this.geometry, 2 * SLOWEST_RPM);
-    // With no pace to count them by, the edges lost in a stall would pass for one slow step.
-    const isUntimed = this.pace.steps === 0 && this.lastEdgeMs < this.stall.endMs;
+    // A stall would pass for one slow step, and an edge that was read at its end for the start of a quick one.
+    const isUntimed = this.pace.steps === 0 && this.lastEdgeMs <= this.stall.endMs;
     if (!isUntimed && (moving || (followsLone && quickEnough))) this.pace.add(ms, 1);
     else this.pace.restart(ms);
   }

@@ -9,13 +9,14 @@ const ORDERS = ['edge first', 'timer first'];
 
 /**
  * Plays a ride as onoff gives it to a process that stands still from `fromMs` to `toMs`: what happened meanwhile is one
- * interrupt at the end. Returns each change of direction.
+ * interrupt at the end. Returns each change of direction, and the highest cadence as `peakRpm`.
  */
 function playStalled({ sensor, samples }, fromMs, toMs, order) {
   const engine = new CadenceEngine(sensor);
-  const changes = [];
+  const changes = Object.assign([], { peakRpm: 0 });
   const look = (ms) => {
-    const { direction } = engine.motion;
+    const { direction, cadenceRpm } = engine.motion;
+    changes.peakRpm = Math.max(changes.peakRpm, cadenceRpm);
     if (direction !== (changes.at(-1)?.direction ?? 0)) changes.push({ ms, direction });
   };
   const runTimers = (untilMs, earliestMs = 0) => {
@@ -79,7 +80,7 @@ t.test('a stall as the rider stops does not put off the release', async (t) => {
 
 t.test('a stall just after the first edge is not taken for a slow first step', async (t) => {
   for (const stallMs of [150, 290, 390]) {
-    for (const edges of [18, 26, 40]) {
+    for (const edges of [26, 32, 40]) {
       const ride = new Timeline().wait(2000).pedal(90, edges / 36);
       const fromMs = ride.samples[1].ms + 5;
       const tookMs = playStalled(ride, fromMs, fromMs + stallMs).at(-1).ms - ride.ms;
@@ -106,4 +107,20 @@ t.test('a stall in mid-ride that the Feather sits out does not lift the key', as
     }
     t.strictSame(lifted.slice(0, 3), [], JSON.stringify(sensor));
   }
+});
+
+t.test('a stall over the second edge of a start', async (t) => {
+  const start = (rpm) => new Timeline().flip(1, 2000).wait(2000).pedal(rpm, 1);
+  const { peakRpm } = playStalled(start(20), 2060, 2165);
+  t.ok(peakRpm <= 30, `is no sprint: ${peakRpm} rpm at most`);
+  t.equal(playStalled(start(5), 2050, 2340).length, 2, 'does not lift the key of a slow one');
+});
+
+t.test('with few magnets a stall does not cut the wait short', async (t) => {
+  const slowing = new Timeline({ kind: 'reed', pulsesPerTurn: 1 }).pedal(80, 8);
+  const fromMs = slowing.ms + 150;
+  for (const rpm of [60, 42, 40, 40]) slowing.pedal(rpm, 1);
+  t.equal(playStalled(slowing, fromMs, fromMs + 100).length, 2, 'for a rider who slows');
+  const steady = new Timeline({ kind: 'reed', pulsesPerTurn: 4 }).pedal(60, 12);
+  t.equal(playStalled(steady, 5970, 6260).length, 2, 'for a pulse that follows a hidden one');
 });
