@@ -1,6 +1,7 @@
 // The unit is a keyboard. Here the browser's own keyboard plays its part, on a gateway that has no virtual Feather.
 import { keys } from '../../support/clients.js';
 import { startSimulator } from '../../support/gateway.js';
+import { until } from '../../support/until.js';
 import { becomes, button, card, field, group, openPage, sees, toggle } from '../browser.js';
 
 export async function pedalKeys(t, browser) {
@@ -11,7 +12,10 @@ export async function pedalKeys(t, browser) {
   const editor = card(page, 'Edit profile');
   const name = field(editor, 'Name');
   const reverse = group(editor, 'Pedalling in reverse');
-  await page.getByText('Nothing held').waitFor();
+  // A rider stopped as it sets off coasts over one edge, and holds W at no cadence. A whole ride ends cleanly.
+  await pedal(120);
+  await until(async () => (await gateway.get('/api/main/cadence')).cadence > 100);
+  await pedal(0);
   await page.getByRole('link', { name: 'Controls' }).click();
   await card(page, 'At start').waitFor();
   await page.locator('.toast').waitFor({ state: 'attached' });
